@@ -124,8 +124,8 @@ SLIPS = {
         (
             "constant penalised by ridge",
             "methods/regression",
-            "np.arange(len(known)) < r",
-            "np.arange(len(known)) <= r",
+            "len(known)) < len(Z))",
+            "len(known)) <= len(Z))",
         ),
         (
             "period without 2π",
@@ -191,7 +191,7 @@ SLIPS = {
         ),
         (
             "end columns swapped in X'X'*",
-            "methods/snapshots",
+            "methods/products",
             "ends * [1, -1]",
             "ends * [-1, 1]",
         ),

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Accumulator']
 
-# %% ../../nbs/fit/03_streams.ipynb #b52ca30c
+# %% ../../nbs/fit/03_streams.ipynb #6e4f331a
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -26,12 +26,8 @@ from koopman_notes.methods.dictionaries import (
 )
 from ..methods.lifting import Lifting, lifting_for, seen_by
 from ..methods.regression import Settings, regress
-from koopman_notes.methods.snapshots import (
-    Snapshots,
-    check_finite,
-    rows_of,
-    stacked,
-)
+from ..methods.snapshots import Snapshots
+from ..methods.stacking import check_finite, rows_of, stacked
 from koopman_notes.methods.sweeps import (
     Spread,
     batch_size,

@@ -28,7 +28,7 @@ from koopman_notes.numerics.base import (
 from ..numerics.blocks import as_float, spans
 from ..numerics.threads import USERS_CODE
 
-# %% ../../nbs/methods/12_kernels.ipynb #ce5ec5a5
+# %% ../../nbs/methods/12_kernels.ipynb #6d455a2c
 @dataclass(frozen=True)
 class PolynomialKernel:
     """The kernel (1 + x·y)^degree, in the data's own units.
@@ -69,7 +69,8 @@ class RadialKernel:
             )
         if np.iscomplexobj(a) != np.iscomplexobj(b):
             a, b = np.asarray(a, complex), np.asarray(b, complex)
-        values = self._distances(real_points(a), real_points(b))
+        a, b = (np.ascontiguousarray(real_points(p)) for p in (a, b))
+        values = self._distances(a, b)
         values *= -1 / self.sigma**2
         np.exp(values, out=values)
         return values

@@ -4,7 +4,7 @@
 __all__ = ['T', 'input_rows', 'input_histories', 'state_pairs', 'batches', 'sweep', 'batch_size', 'Spread', 'batch_spread',
            'record_spread', 'side_by_side', 'sample_points']
 
-# %% ../../nbs/methods/13_sweeps.ipynb #5613dcad
+# %% ../../nbs/methods/13_sweeps.ipynb #bbf2139c
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from ..numerics.base import Array, Matrix, Vector
 from koopman_notes.numerics.blocks import (
     as_float,
     is_lazy,
+    long_rows,
     map_combine,
     spans,
     task_spans,
@@ -119,7 +120,7 @@ def batch_size(width: int) -> int:
     """How many pairs to take at once, if each has `width` numbers."""
     return max(2**19 // width, min(1024, 2**24 // width), 1)
 
-# %% ../../nbs/methods/13_sweeps.ipynb #5b9a3617
+# %% ../../nbs/methods/13_sweeps.ipynb #b61c697c
 @dataclass(frozen=True)
 class Spread:
     """Count, mean and summed squared deviation of each channel of x, u, d."""
@@ -153,23 +154,26 @@ class Spread:
 
 def batch_spread(layout: Layout, batch: list[Run]) -> Spread:
     """The spread of the current sample and newest input of each pair."""
-    blocks = []
-    for run in batch:
-        m, h, lags = run.pairs(layout), layout.delays, layout.input_delays
-        x, v = as_float(run.x[h : h + m]), input_rows(run, m + lags)[lags:]
-        blocks.append(np.vstack([x.T, v.T]))
-    values = np.ascontiguousarray(np.hstack(blocks))
-    moved = values - values[:, :1]  # so that a constant channel is exact
-    mean = moved.mean(axis=1)
-    moved -= mean[:, None]
-    squares = np.einsum("ij,ij->i", moved, moved.conj()).real
-    return Spread(values.shape[1], values[:, 0] + mean, squares)
+    h, lags = layout.delays, layout.input_delays
+    counts = [run.pairs(layout) for run in batch]
+    shape = layout.n_x + layout.n_v, sum(counts)
+    values, start = np.empty(shape, float if layout.real else complex), 0
+    for run, m in zip(batch, counts):
+        x, v = np.split(values[:, start : start + m], [layout.n_x])
+        x[:], v[:] = run.x[h : h + m].T, input_rows(run, m + lags)[lags:].T
+        start += m
+    first = values[:, 0].copy()
+    with long_rows():
+        values -= first[:, None]  # so that a constant channel is exact
+        mean = values.mean(axis=1)
+        values -= mean[:, None]
+        return Spread(shape[1], first + mean, np.vecdot(values, values).real)
 
 
 def record_spread(record: Record) -> Spread:
     """The spread of a whole record."""
     layout = record.layout
-    size = max(2**16 // (layout.n_x + layout.n_v), 1)
+    size = max(2**17 // (layout.n_x + layout.n_v), 1)
     function = functools.partial(batch_spread, layout)
     return sweep(record, function, Spread.__add__, size, "Measuring")
 

@@ -32,7 +32,7 @@ from koopman_notes.numerics.base import (
     whole_number,
 )
 
-# %% ../../nbs/model/02_forecasting.ipynb #539fe844
+# %% ../../nbs/model/02_forecasting.ipynb #1a907230
 def _input_windows(inputs: Array, lags: int, steps: int) -> Array:
     """The input history of each step, `(steps, n_history, batch)`."""
     windows = sliding_window_view(inputs[:, : steps + lags], lags + 1, axis=1)
@@ -65,22 +65,23 @@ def _relift(parts: Parts, predictor: Array, state: Array, V: Array) -> Array:
     drive = predictor[:, k:-1] @ V[:, :j] + predictor[:, -1:]
     tape = np.full((steps * n + len(state), batch), np.nan, state.dtype)
     tape[steps * n :] = state  # filled upwards: the newest sample is first
+    lifting, real, alive = parts.lifting, parts.layout.real, None
+    limits = None if parts.limits is None else parts.limits[:, :, None]
     for t in range(steps):
         top = (steps - t) * n
         window = tape[top : top + len(state)]
-        alive = np.isfinite(window[:n]).all(axis=0)
-        if not alive.any():
-            break
-        if not alive.all():  # a user's function may refuse NaN
-            window = np.where(alive, window, state)
-        sample = weights @ parts.lifting(window, V[t]) + drive[t]
-        sample = sample.real if parts.layout.real else sample
-        if parts.limits is not None:
-            sample = np.minimum(
-                np.maximum(sample, parts.limits[0, :, None]),
-                parts.limits[1, :, None],
-            )
-        np.copyto(tape[top - n : top], sample, where=alive)
+        if not abs(np.vdot(window, window)) < np.inf:  # quick, and seldom true
+            alive = np.isfinite(window[:n]).all(axis=0)
+            if not alive.any():
+                break
+            window = np.where(alive, window, state)  # a user may refuse NaN
+        sample = weights.dot(lifting(window, V[t])) + drive[t]
+        sample = sample.real if real else sample
+        if limits is not None:
+            sample = np.minimum(np.maximum(sample, limits[0]), limits[1])
+        if alive is not None:
+            sample = np.where(alive, sample, np.nan)
+        tape[top - n : top] = sample
     return tape[: steps * n].reshape(steps, n, batch)[::-1].transpose(2, 0, 1)
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Spectrum', 'modes_of', 'decompose', 'one_step_errors', 'saturated', 'warn_saturated', 'restrict']
 
-# %% ../../nbs/model/03_spectrum.ipynb #1a8d37bc
+# %% ../../nbs/model/03_spectrum.ipynb #020787cc
 import functools
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,11 +17,11 @@ from ..methods.regression import direct_predictor
 from ..methods.sweeps import batch_size, state_pairs, sweep
 from .parts import Parts
 from ..numerics.base import Matrix, Vector, warn
-from ..numerics.blocks import spans
+from ..numerics.blocks import map_combine, spans
 from ..numerics.factorisations import compact
 from ..numerics.moments import gram
 
-# %% ../../nbs/model/03_spectrum.ipynb #83b55d7c
+# %% ../../nbs/model/03_spectrum.ipynb #4ebf5ade
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     """Eigenfunctions `left @ z`, and modes `C @ right` of these norms."""
@@ -35,21 +35,53 @@ class Spectrum:
 def modes_of(C: Matrix, P: Matrix) -> Matrix:
     """The complex modes `(r, n_x)`, without making a real `C` complex."""
     P = np.ascontiguousarray(P, complex)
-    if np.iscomplexobj(C):
-        return koopman_modes(C, P).T
-    return koopman_modes(C, P.view(float)).view(complex).T
+    P = P if np.iscomplexobj(C) else P.view(float)
+    modes = np.empty((len(C), P.shape[1]), P.dtype)
+
+    def fill(start: int, stop: int) -> None:
+        for a, b in spans(stop - start, max(2**15 // P.shape[1], 256)):
+            modes[start:stop][a:b] = koopman_modes(C[start:stop][a:b], P)
+
+    map_combine(fill, spans(len(C), 2**19 // len(P)), lambda *_: None, "Modes")
+    return modes.view(complex).T
 
 
-def _peaks(C: Matrix, P: Matrix) -> tuple[Vector, Vector]:
-    """The largest entry and the norm of each mode, a slab at a time."""
-    each, peaks, squares = np.arange(len(P)), np.zeros(len(P), complex), 0.0
-    for start, stop in spans(len(C), 2**15 // len(P)):
-        modes = modes_of(C[start:stop], P)
-        power = np.ascontiguousarray(modes.real**2 + modes.imag**2)
-        found = modes[each, power.argmax(axis=1)]
-        peaks = np.where(abs(found) > abs(peaks), found, peaks)
-        squares = squares + power.sum(axis=1)
-    return peaks, np.sqrt(squares)
+def _measure_modes(C: Matrix, P: Matrix) -> tuple[Vector, Vector, Matrix]:
+    """The largest entry and squared norm of each mode `C P`, and `C* C`."""
+    k = P.shape[1]
+    if not np.iscomplexobj(C):
+        both = np.vstack([P.real.T, P.imag.T]) @ C.T
+        re, im = both[:k], both[k:]
+    else:
+        both = P.T @ C.T
+        re, im = both.real, both.imag
+    power = re * re
+    power += im * im
+    top = np.arange(k), power.argmax(axis=1)
+    return re[top] + 1j * im[top], power.sum(axis=1), gram(C.conj().T)
+
+
+def _merged(
+    first: tuple[Vector, Vector, Matrix], second: tuple[Vector, Vector, Matrix]
+) -> tuple[Vector, Vector, Matrix]:
+    peaks = np.where(abs(second[0]) > abs(first[0]), second[0], first[0])
+    return peaks, first[1] + second[1], first[2] + second[2]
+
+
+def _peaks(C: Matrix, P: Matrix) -> tuple[Vector, Vector, Matrix]:
+    """The largest entry and the norm of each mode, and `C* C`, in slabs."""
+    twin = np.zeros(len(P), bool)  # the conjugate of the mode before it
+    if not np.iscomplexobj(C):
+        twin[1:] = (P[:, 1:] == P[:, :-1].conj()).all(axis=0)
+        twin[1:] &= ~twin[:-1]
+    size = max(2**17 // len(P), 1024)
+    pieces = [(C[a:b], P[:, ~twin]) for a, b in spans(len(C), size)]
+    peaks, squares, metric = map_combine(
+        _measure_modes, pieces, _merged, "Modes"
+    )
+    own = np.cumsum(~twin) - 1
+    peaks = np.where(twin, peaks[own].conj(), peaks[own])
+    return peaks, np.sqrt(squares[own]), metric
 
 
 def decompose(parts: Parts, eigen: tuple[Vector, Matrix, Matrix]) -> Spectrum:
@@ -59,9 +91,9 @@ def decompose(parts: Parts, eigen: tuple[Vector, Matrix, Matrix]) -> Spectrum:
         values = left @ Z
         size = np.linalg.norm(values, axis=1)
         size = np.where((size > 0) & np.isfinite(size), size, 1.0)
-        peaks, amplitudes = _peaks(C, P * size)
+        peaks, norms, metric = _peaks(C, P)
         scale = size / np.exp(1j * np.angle(peaks))
-        metric, lost = gram(C.conj().T), P @ values - Z
+        amplitudes, lost = norms * size, P @ values - Z
         signal, error = (
             np.sqrt(abs(np.vdot(a, metric @ a))) for a in (Z, lost)
         )

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Rank', 'round_off', 'rank_for_energy', 'rank_above_noise', 'truncated_svd', 'compact', 'row_scales',
-           'clearly_invertible', 'least_squares', 'unexplained']
+           'inverse_triangle', 'clearly_invertible', 'least_squares', 'unexplained']
 
 # %% ../../nbs/numerics/01_factorisations.ipynb #3fb1941d
 from typing import Any, Literal, TypeAlias
@@ -68,27 +68,47 @@ def truncated_svd(
     r = int(np.sum(sigma[:rank] > floor))
     return U[:, :r], sigma[:r], Wh[:r].conj().T
 
-# %% ../../nbs/numerics/01_factorisations.ipynb #38cdb6af
+# %% ../../nbs/numerics/01_factorisations.ipynb #e05be963
 def compact(X: Matrix) -> Matrix:
     """A matrix `L (k, min(k, m))` with `L L* = X X*`, for `X (k, m)`.
 
     If `L` is square, it is lower triangular.
     """
     k, m = X.shape
-    return X if m < k or not k else _triangle(X.T, k).T
+    return X if m < k or not k else np.triu(_householder(X.T)[0][:k]).T
 
 
-def _triangle(tall: Matrix, rows: int) -> Matrix:
-    """The first `rows` of R in a QR factorisation, by the recursive method."""
+def _householder(tall: Matrix) -> tuple[Matrix, Matrix]:
+    """LAPACK's packed QR factorisation, by the recursive method."""
     geqrt: Any = scipy.linalg.get_lapack_funcs("geqrt", (tall,))
-    R: Matrix = np.triu(geqrt(min(*tall.shape, 32), tall)[0][:rows])
-    return R
+    packed, blocks, _ = geqrt(min(*tall.shape, 32), tall)
+    return packed, blocks
+
+
+def _triangular_system(tall: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+    """`R` and `Q* right`, where `tall = Q R`."""
+    if right.shape[1] > 2 * tall.shape[1]:
+        Q, R = np.linalg.qr(tall)
+        return R, Q.conj().T @ right
+    k, kind = min(tall.shape), np.result_type(tall, right)
+    packed, blocks = _householder(tall.astype(kind, copy=False))
+    gemqrt: Any = scipy.linalg.get_lapack_funcs("gemqrt", (packed,))
+    adjoint = "C" if kind.kind == "c" else "T"
+    turned = gemqrt(packed[:, :k], blocks, right, trans=adjoint)[0]
+    return np.triu(packed[:k]), turned[:k]
 
 
 def row_scales(X: Matrix) -> Matrix:
     """The norms `(k, 1)` of the rows of `X (k, m)`, with 1 for a zero row."""
     norms = np.linalg.norm(X, axis=1, keepdims=True)
     return np.where(norms > 0, norms, 1.0)
+
+
+def inverse_triangle(L: Matrix) -> Matrix:
+    """The inverse of the lower triangle of `L (k, k)`, with no zero pivot."""
+    trtri: Any = scipy.linalg.get_lapack_funcs("trtri", (L,))
+    inverse: Matrix = trtri(np.tril(L), lower=1)[0] if len(L) else L
+    return inverse
 
 
 def clearly_invertible(R: Matrix, tolerance: float) -> bool:
@@ -98,7 +118,7 @@ def clearly_invertible(R: Matrix, tolerance: float) -> bool:
     gecon: Any = scipy.linalg.get_lapack_funcs("gecon", (R,))
     return bool(gecon(R, np.linalg.norm(R, 1))[0] > len(R) * tolerance)
 
-# %% ../../nbs/numerics/01_factorisations.ipynb #b0fd555d
+# %% ../../nbs/numerics/01_factorisations.ipynb #21a2d692
 def least_squares(X: Matrix, Y: Matrix, ridge: float | Vector = 0.0) -> Matrix:
     """The `K (j, k)` that minimises `|Y - K X|² + ridge |K|²`.
 
@@ -108,17 +128,15 @@ def least_squares(X: Matrix, Y: Matrix, ridge: float | Vector = 0.0) -> Matrix:
     k = len(X)
     if not (k and len(Y)):
         return np.zeros((len(Y), k), np.result_type(X, Y))
+    tolerance = round_off(k, X.shape[1] + k * bool(np.any(ridge)))
+    used = X.any(axis=0)  # a factor's rows end in zeros, which decide nothing
+    if used.any() and not used.all():
+        X, Y = X[:, used], Y[:, used]
     if np.any(ridge):
         X = np.hstack([X, np.sqrt(ridge) * np.eye(k)])
         Y = np.hstack([Y, np.zeros((len(Y), k))])
     scales = row_scales(X)
-    scaled, tolerance = (X / scales).T, round_off(*X.shape)
-    if len(Y) <= 2 * k:
-        both = _triangle(np.hstack([scaled, Y.T]), k)
-        R, right = both[:k, :k], both[:k, k:]
-    else:
-        Q, R = np.linalg.qr(scaled)
-        right = Q.conj().T @ Y.T
+    R, right = _triangular_system((X / scales).T, Y.T)
     if clearly_invertible(R, tolerance):
         solution = scipy.linalg.solve_triangular(R, right, check_finite=False)
     else:

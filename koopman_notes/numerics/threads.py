@@ -3,19 +3,21 @@
 # %% auto #0
 __all__ = ['T', 'USERS_CODE', 'one_blas_thread', 'map_in_threads']
 
-# %% ../../nbs/numerics/04_threads.ipynb #2a92b65c
+# %% ../../nbs/numerics/04_threads.ipynb #d2f62899
 import contextlib
 import functools
+import itertools
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
 import threadpoolctl
 
-# %% ../../nbs/numerics/04_threads.ipynb #9f1d5a53
+# %% ../../nbs/numerics/04_threads.ipynb #c995866f
 T = TypeVar("T")
 USERS_CODE = threading.RLock()  # it need not be safe to run in parallel
 
@@ -51,16 +53,43 @@ def one_blas_thread(size: int = 0) -> Iterator[int]:
             if not _Limit.holders:
                 _Limit.limiter.restore_original_limits()
 
+# %% ../../nbs/numerics/04_threads.ipynb #96918829
+@functools.cache
+def _helpers(count: int, process: int) -> ThreadPoolExecutor:
+    """One pool for each `process`, because a fork inherits no threads."""
+    return ThreadPoolExecutor(count, "koopman-notes")
+
+
+def _take_first(queue: deque[tuple[Future[T], Callable[[], T]]]) -> T:
+    """The first result in the queue; until it comes, do unstarted jobs."""
+    for i in range(len(queue)):
+        future, job = queue[i]
+        if queue[0][0].done():
+            break
+        if future.cancel():
+            future = Future()
+            future.set_result(job())
+            queue[i] = future, job
+    return queue.popleft()[0].result()
+
 
 def map_in_threads(
     function: Callable[..., T], pieces: Iterable[Any]
 ) -> Generator[T, None, None]:
     """`function(*piece)` in order, with only a few results held at once."""
-    with one_blas_thread() as cores, ThreadPoolExecutor(cores) as pool:
-        running: deque[Future[T]] = deque()
-        for piece in pieces:
-            running.append(pool.submit(function, *piece))
-            if len(running) > cores:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+    with one_blas_thread() as cores:
+        if cores == 1:
+            yield from itertools.starmap(function, pieces)
+            return
+        pool = _helpers(cores - 1, os.getpid())
+        queue: deque[tuple[Future[T], Callable[[], T]]] = deque()
+        try:
+            for piece in pieces:
+                job = functools.partial(function, *piece)
+                queue.append((pool.submit(job), job))
+                if len(queue) > 2 * cores:
+                    yield _take_first(queue)
+            while queue:
+                yield _take_first(queue)
+        finally:  # after an error, leave nothing running
+            wait([future for future, _ in queue if not future.cancel()])
