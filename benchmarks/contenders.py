@@ -11,6 +11,7 @@ import numpy as np
 
 import koopman_notes as kn
 from benchmarks.problems import DEGREE, DELAYS, RANK, RIDGE, STEPS, hankel_rows
+from koopman_notes.methods.products import telling_rows
 
 Job = Callable[[], Any]
 
@@ -21,6 +22,12 @@ def _rows(x: np.ndarray) -> np.ndarray:
 
 def _discard(*products: np.ndarray) -> None:
     """The result of a job that only times matrix products."""
+
+
+def _square_product(multiplications: float) -> Job:
+    """That many multiplications in the shape that BLAS does best."""
+    a, b = np.ones((2, *[round(multiplications ** (1 / 3))] * 2))
+    return lambda: _discard(a @ b)
 
 
 def ours_dmd(x: np.ndarray) -> Job:
@@ -86,6 +93,11 @@ def field_products(x: np.ndarray) -> Job:
     return lambda: _discard(x @ x.T, weights @ x)
 
 
+def field_floor(x: np.ndarray) -> Job:
+    probes = RANK + 6  # with two end snapshots and four witnesses
+    return _square_product(x.size * (2 * probes + 2 * RANK))
+
+
 def ours_edmd(x: np.ndarray) -> Job:
     return lambda: kn.fit_edmd(x, kn.Polynomial(DEGREE)).eigenvalues
 
@@ -139,6 +151,12 @@ def pykoop_edmd(x: np.ndarray) -> Job:
 def edmd_products(x: np.ndarray) -> Job:
     theta = kn.Polynomial(DEGREE)(x)
     return lambda: _discard(theta.T @ theta, theta[:-1].T @ theta[1:])
+
+
+def edmd_floor(x: np.ndarray) -> Job:
+    rows, places = telling_rows(x.shape[1], DEGREE)
+    k = len(places)
+    return _square_product(len(x) * k * (0.75 * k + len(rows)))
 
 
 def ours_kernel(x: np.ndarray) -> Job:

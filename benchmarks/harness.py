@@ -1,5 +1,6 @@
-"""Time one contender in a process of its own, and measure its memory."""
+"""Time contenders, each in its own process, and measure their memory."""
 
+import contextlib
 import gc
 import logging
 import multiprocessing
@@ -7,8 +8,9 @@ import statistics
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from scipy.optimize import linear_sum_assignment
 # A contender takes the data, does its imports and any untimed set-up, and
 # returns the job to time.
 Contender = Callable[[np.ndarray], Callable[[], Any]]
+ROUNDS = 11
 
 
 def peak_memory(job: Callable[[], Any]) -> tuple[Any, float, float]:
@@ -44,37 +47,73 @@ def peak_memory(job: Callable[[], Any]) -> tuple[Any, float, float]:
     return result, seconds, (peak - before) / 1e6
 
 
-def median_seconds(job: Callable[[], Any], repeats: int) -> float:
-    """The median wall time of `repeats` runs."""
-    times = []
-    for _ in range(repeats):
+class _Held:
+    """The job of the contender that this process belongs to."""
+
+    job: Callable[[], Any]
+
+
+def _warm_up(contender: Contender, path: Path) -> tuple[Any, float, float]:
+    warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
+    _Held.job = contender(np.load(path))
+    return peak_memory(_Held.job)
+
+
+def _turn() -> float:
+    """The median wall time of as many runs as start within 0.2 s."""
+    times: list[float] = []
+    while sum(times) < 0.2:
         start = time.perf_counter()
-        job()
+        _Held.job()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
 
 
-def _measure(contender: Contender, path: Path) -> tuple[Any, float, float]:
-    warnings.simplefilter("ignore")
-    logging.disable(logging.WARNING)
-    job = contender(np.load(path))
-    result, first, megabytes = peak_memory(job)
-    if first > 8:  # far behind: one run says enough
-        return result, first, megabytes
-    repeats = 3 if first > 2 else 7 if first > 0.02 else 101
-    return result, median_seconds(job, repeats), megabytes
+def _new_process() -> ProcessPoolExecutor:
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(1, mp_context=context)
 
 
 def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call `function` in a fresh interpreter, and return its result."""
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, mp_context=context) as pool:
+    with _new_process() as pool:
         return pool.submit(function, *arguments).result()
 
 
-def measure(contender: Contender, path: Path) -> tuple[Any, float, float]:
-    """Result, median seconds and peak MB of a contender on the saved data."""
-    return in_new_process(_measure, contender, path)
+@dataclass(frozen=True)
+class Measurement:
+    """A job's result, the seconds of each turn, and the MB at its peak."""
+
+    result: Any
+    turns: list[float]
+    megabytes: float
+
+    @property
+    def seconds(self) -> float:
+        """The median over the turns."""
+        return statistics.median(self.turns)
+
+
+def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
+    """Time contenders on their saved data, in turns after a warm-up.
+
+    A machine's speed drifts, and taking turns spreads the drift over all.
+    One that needs over 4 s is far behind, and gets a single turn.
+    """
+    with contextlib.ExitStack() as stack:
+        pools = [stack.enter_context(_new_process()) for _ in entries]
+        first = [
+            pool.submit(_warm_up, *entry).result()
+            for pool, entry in zip(pools, entries)
+        ]
+        found = [Measurement(result, [], peak) for result, _, peak in first]
+        for _ in range(ROUNDS):
+            for pool, one in zip(pools, found):
+                if not one.turns or one.seconds < 4:
+                    time.sleep(0.2)  # the last one's BLAS threads still spin
+                    one.turns.append(pool.submit(_turn).result())
+    return found
 
 
 def eigenvalue_error(found: np.ndarray, reference: np.ndarray) -> float:

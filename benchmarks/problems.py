@@ -14,11 +14,13 @@ def _waves(n: int, decay: float) -> np.ndarray:
     return np.exp(np.outer(np.arange(n), rates)) * np.logspace(0, -1, 10)
 
 
-def field(points: int = 200_000, n: int = 300) -> np.ndarray:
-    """Ten travelling waves with 1 % noise, `(n, points)`."""
+def field(
+    points: int = 200_000, n: int = 300, noise: float = 0.01
+) -> np.ndarray:
+    """Ten travelling waves with white noise, `(n, points)`."""
     rng, waves = np.random.default_rng(0), _waves(n, 3e-3)
     x = np.hstack([waves.real, waves.imag]) @ rng.normal(size=(20, points))
-    x += rng.normal(0, 0.01, x.shape)
+    x += rng.normal(0, noise, x.shape)
     return x
 
 

@@ -37,21 +37,19 @@ GROWTH = {
 
 def growth(folder: Path) -> list[dict[str, Any]]:
     """Each case at one size and at ten times that size."""
-    rows, path = [], folder / "x.npy"
+    rows, paths = [], (folder / "small.npy", folder / "large.npy")
     for case, (contender, make, size) in GROWTH.items():
-        found = []
-        for n in (size, 10 * size):
+        for path, n in zip(paths, (size, 10 * size)):
             np.save(path, make(n))
-            found.append(measure(contender, path)[1:])
-        (seconds, memory), (more_seconds, more_memory) = found
+        small, large = measure([(contender, path) for path in paths])
         rows.append(
             {
                 "case": case,
                 "sizes": f"{size:,} and {10 * size:,}",
-                "seconds at the larger": more_seconds,
-                "time ratio": more_seconds / seconds,
-                "MB at the smaller": round(memory),
-                "MB at the larger": round(more_memory),
+                "seconds at the larger": large.seconds,
+                "time ratio": large.seconds / small.seconds,
+                "MB at the smaller": round(small.megabytes),
+                "MB at the larger": round(large.megabytes),
             }
         )
     return rows

@@ -10,9 +10,15 @@ import numpy as np
 
 from benchmarks import contenders as c
 from benchmarks import problems
-from benchmarks.harness import Contender, eigenvalue_error, measure
+from benchmarks.harness import (
+    Contender,
+    Measurement,
+    eigenvalue_error,
+    measure,
+)
 
-OURS, PRODUCTS = "Koopman Notes", "matrix products alone"
+OURS = "Koopman Notes"
+PLAIN, FLOOR = "the plain products alone", "our products at full speed"
 DMD_PEERS: dict[str, Contender] = {
     "deeptime": c.deeptime_dmd,
     "PyDMD": c.pydmd_dmd,
@@ -37,8 +43,15 @@ def _cases() -> Iterator[
             OURS: c.ours_dmd,
             "kooplearn": c.kooplearn_field,
             **DMD_PEERS,
-            PRODUCTS: c.field_products,
+            PLAIN: c.field_products,
+            FLOOR: c.field_floor,
         },
+    )
+    yield (
+        "noisy field",
+        partial(problems.field, noise=0.1),
+        lambda x: _near(problems.svd_dmd(x)),
+        {OURS: c.ours_dmd, "kooplearn": c.kooplearn_field},
     )
     yield (
         "delays",
@@ -60,7 +73,8 @@ def _cases() -> Iterator[
             "kooplearn": c.kooplearn_edmd,
             "deeptime": c.deeptime_edmd,
             "pykoop": c.pykoop_edmd,
-            PRODUCTS: c.edmd_products,
+            PLAIN: c.edmd_products,
+            FLOOR: c.edmd_floor,
         },
     )
     kernel = partial(c.kooplearn_kernel, n_components=100)
@@ -97,6 +111,18 @@ def _cases() -> Iterator[
     )
 
 
+def _row(found: Measurement, ours: Measurement, error: Any) -> dict[str, Any]:
+    ratios = [a / b for a, b in zip(found.turns, ours.turns)]
+    varied = len(ratios) > 1 and found is not ours
+    return {
+        "seconds": found.seconds,
+        "ratio": found.seconds / ours.seconds,
+        "by turn": f"{min(ratios):.3g} to {max(ratios):.3g}" * varied,
+        "peak MB": round(found.megabytes),
+        "error": None if found.result is None else error(found.result),
+    }
+
+
 def run(only: tuple[str, ...] = ()) -> list[dict[str, Any]]:
     """One row for each case and contender; `ratio` is its time over ours."""
     rows = []
@@ -107,18 +133,10 @@ def run(only: tuple[str, ...] = ()) -> list[dict[str, Any]]:
                 continue
             x = data()
             np.save(path, x)
-            error, ours = make_error(x), None
-            for name, contender in contenders.items():
-                result, seconds, megabytes = measure(contender, path)
-                ours = ours or seconds
-                rows.append(
-                    {
-                        "case": case,
-                        "library": name,
-                        "seconds": seconds,
-                        "ratio": seconds / ours,
-                        "peak MB": round(megabytes),
-                        "error": None if result is None else error(result),
-                    }
-                )
+            error = make_error(x)
+            found = measure([(one, path) for one in contenders.values()])
+            rows += [
+                {"case": case, "library": name, **_row(one, found[0], error)}
+                for name, one in zip(contenders, found)
+            ]
     return rows
