@@ -190,10 +190,54 @@ SLIPS = {
             "L",
         ),
         (
+            "the odd pair forgotten",
+            "numerics/moments",
+            " / 2 + gram(spare)",
+            " / 2",
+        ),
+        (
+            "the last state counted in X X*",
+            "methods/products",
+            "telling[:, last] = 0",
+            "pass",
+        ),
+        (
+            "landmarks ignore the earlier ones",
+            "methods/landmarks",
+            "G - gram(old)",
+            "G",
+        ),
+        (
             "end columns swapped in X'X'*",
             "methods/products",
             "ends * [1, -1]",
             "ends * [-1, 1]",
+        ),
+    ],
+    "test_probes.py": [
+        (
+            "witnesses ignored",
+            "methods/fields",
+            "if error + _round_off",
+            "if 0 * _round_off",
+        ),
+        (
+            "a mode may hide from the probes",
+            "methods/probes",
+            "if tail > 0.1:",
+            "if False:",
+        ),
+        (
+            "probed images not conjugated",
+            "methods/probes",
+            "fields @ slab.conj().T",
+            "fields @ slab.T",
+        ),
+        (
+            "a twin mode keeps its partner's phase",
+            "model/spectrum",
+            "peaks[own].conj()",
+            "peaks[own]",
         ),
     ],
     "test_dictionaries.py": [

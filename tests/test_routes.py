@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 from known import assert_spectrum, random_stable, run_linear, spectral_gap
 from numpy.testing import assert_allclose
 
@@ -182,6 +183,57 @@ def test_training_residuals_of_a_long_lifted_record():
     assert_allclose(model.summary().residual, expected, atol=1e-6)
 
 
+@pytest.mark.parametrize("n", [72_000, 72_001])
+@pytest.mark.parametrize(("channels", "delays"), [(4, 0), (2, 1)])
+def test_repeated_monomials_give_the_plain_answer(channels, delays, n):
+    rng = np.random.default_rng(0)
+    x = scipy.signal.lfilter([1], [1, -0.7], rng.normal(size=(channels, n))).T
+    x[0], x[-1] = 9, -7  # ends that matter
+    runs = [x[:1002], x[1002:]]
+    states = [snapshots(run, delays) for run in runs]
+    theta, after = (
+        kn.Polynomial(4)(np.hstack(side).T / 2) for side in zip(*states)
+    )
+    K = np.linalg.lstsq(theta, after)[0]
+    model = kn.fit_edmd(
+        [1e3 + 5 * run for run in runs], kn.Polynomial(4), delays=delays
+    )
+    assert_spectrum(model, np.linalg.eigvals(K))
+    expected = 1e3 + 10 * (theta[0] @ K)[1 : 1 + channels]
+    step = model.forecast(1e3 + 5 * x[: delays + 1], 1)[0]
+    assert_allclose(step, expected, rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize(
+    "dictionary",
+    [None, kn.Polynomial(2), lambda p: np.c_[p, np.cos(p), p * p.conj()]],
+    ids=["none", "polynomial", "function"],
+)
+def test_lifting_once_equals_unordered_pairs(dictionary, kind):
+    x = 3 + noisy(waves(40_002, 8, [1, 1, 1], kind), 0.5) / 5
+    u = np.random.default_rng(2).normal(4, 1, (len(x), 2))
+
+    def fit(x, **data):
+        if dictionary is None:
+            return kn.fit_dmd(x, **data)
+        return kn.fit_edmd(x, dictionary, on="x", **data)
+
+    along, paired = fit(x, u=u), fit(x[:-1], u=u[:-1], x_next=x[1:])
+    assert_spectrum(along, paired.eigenvalues)
+    assert_allclose(
+        *(model.forecast(x[:1], 5, u=u) for model in (along, paired)), 1e-9
+    )
+
+
+def test_a_record_that_ends_in_a_spike():
+    x = np.random.default_rng(0).normal(size=(30_000, 12))
+    x[-1] *= 1e9
+    expected = np.linalg.lstsq(x[:-1], x[1:])[0]
+    A = kn.fit_dmd(x).state_space().A
+    assert_allclose(A, expected.T, rtol=1e-9)
+
+
 def test_an_exactly_dependent_dictionary_adds_no_eigenvalue():
     angle = 0.3 * np.arange(30_000)
     x = np.column_stack([np.cos(angle), np.sin(angle)])
@@ -219,6 +271,23 @@ def test_landmarks_give_the_full_kernel_answer(kernel, n):
     point = np.array([[0.3, -0.7]])
     regression = kernel(point, x) @ np.linalg.solve(G, x_next)
     assert_allclose(model.forecast(point, 1), regression, atol=1e-7)
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize("n", [3000, 9000])  # all candidates, and a sample
+@pytest.mark.parametrize(
+    "kernel", [kn.GaussianKernel(2.0), kn.PolynomialKernel(4)]
+)
+def test_landmarks_meet_the_tolerance_at_every_point(kernel, n, kind):
+    x = np.random.default_rng(0).normal(size=(n, 2))
+    x[1001] = 6, -5  # an outlier that a strided sample steps over
+    x = x @ [[1], [1j]] if kind is complex else x
+    model = kn.fit_kernel_edmd(x, kernel, ridge=1e-3, tolerance=1e-9)
+    features = model.parts.lifting(x[:-1].T, np.zeros((0, n - 1)))
+    some = np.r_[1001, 0 : n - 1 : 97]
+    G = kernel(x[:-1], x[some]).conj()
+    miss = G - features.conj().T @ features[:, some]
+    assert abs(miss).max() < 1e-9 * abs(G).max()
 
 
 def test_the_size_limit_of_a_kernel_warns():

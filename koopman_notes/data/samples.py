@@ -219,7 +219,7 @@ def missing_rows(
         start += len(block)
     return np.concatenate(found)
 
-# %% ../../nbs/data/03_samples.ipynb #5df12bc5
+# %% ../../nbs/data/03_samples.ipynb #5b3dec14
 @dataclass(frozen=True)
 class Channels:
     """The columns `keep` of `values (n, c)`, read only when converted."""
@@ -242,7 +242,13 @@ class Channels:
         return Channels(self.values[rows], self.keep[columns])
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
-        return np.asarray(self.values[:, self.keep], dtype)
+        keep = self.keep  # ascending; `take` is quick on a narrow stretch
+        if not len(keep) or keep[-1] - keep[0] >= 8 * len(keep):
+            return np.asarray(self.values[:, keep], dtype)
+        stretch = self.values[:, keep[0] : keep[-1] + 1]
+        if stretch.shape[1] > len(keep):
+            stretch = stretch.take(keep - keep[0], axis=1)
+        return np.array(stretch, dtype, copy=copy)
 
 
 def select_channels(values: Any, keep: Vector | None) -> Any:

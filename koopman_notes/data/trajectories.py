@@ -227,7 +227,7 @@ def shared_clock(
         all_breaks.append(breaks)
     return known, all_breaks
 
-# %% ../../nbs/data/05_trajectories.ipynb #7f9faae9
+# %% ../../nbs/data/05_trajectories.ipynb #89cbcefd
 _ROWS_ALONE = [{(n, ())} for n in (2, 3, 4)]
 SPLIT_ADVICE = 'Fill the gap, or pass missing="split" to cut the record there.'
 
@@ -270,12 +270,14 @@ def read_record(
     missing: str = "raise",
     like: Layout | None = None,
     advice: str = SPLIT_ADVICE,
+    screen: bool = True,
 ) -> Record:
     """Check a user's data and cut them into runs.
 
     The arguments are those of `fit_dmd`. With `like`, the data must match
     that layout, which also supplies the delays, feedthrough and mask.
-    `advice` ends the message about a gap.
+    `advice` ends the message about a gap. Without `screen`, `x` is not
+    searched for NaN and infinity, and the caller must notice them.
     """
     split = one_of("missing", missing, "raise", "split") == "split"
     mend = None if split else advice
@@ -298,7 +300,7 @@ def read_record(
         )
     xs, nexts = ([layout.x.match(a) for a in group] for group in (xs, nexts))
     us, ds = [layout.u.match(a) for a in us], [layout.d.match(a) for a in ds]
-    dirty = not all(all_finite(samples.values) for samples in xs + nexts)
+    dirty = screen and not all(all_finite(a.values) for a in xs + nexts)
     clock, breaks = layout.clock, [np.zeros(0, int)] * len(xs)
     if not nexts:
         clock, breaks = shared_clock(xs, clock, mend)

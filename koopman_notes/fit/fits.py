@@ -3,7 +3,9 @@
 # %% auto #0
 __all__ = ['fit_dmd', 'fit_edmd', 'fit_kernel_edmd', 'fit_companion_dmd']
 
-# %% ../../nbs/fit/02_fits.ipynb #94bd1e0c
+# %% ../../nbs/fit/02_fits.ipynb #8e681252
+import contextlib
+import functools
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -12,6 +14,7 @@ import numpy as np
 from ..data.trajectories import read_record
 from .pipeline import fit_record
 from ..methods.dmd import companion_matrix
+from ..methods.fields import is_clean_field
 from ..methods.kernels import RadialKernel, as_kernel
 from koopman_notes.methods.landmarks import (
     default_ridge,
@@ -20,6 +23,7 @@ from koopman_notes.methods.landmarks import (
 )
 from ..methods.lifting import Lifting, lifting_for
 from ..methods.regression import Dynamics, Settings, weigh
+from ..methods.slabs import NotFiniteError
 from ..methods.snapshots import whole_snapshots
 from ..model.koopman import KoopmanModel
 from ..model.parts import Parts
@@ -32,7 +36,7 @@ from koopman_notes.numerics.base import (
 from ..numerics.factorisations import Rank, truncated_svd
 from ..numerics.threads import one_blas_thread
 
-# %% ../../nbs/fit/02_fits.ipynb #88bc64c1
+# %% ../../nbs/fit/02_fits.ipynb #1ec5ac5a
 def fit_dmd(
     x: Any,
     u: Any = None,
@@ -86,7 +90,8 @@ def fit_dmd(
     KoopmanModel
     """
     settings = Settings(rank, energy, 0.0, intercept, debias, stable)
-    record = read_record(
+    read = functools.partial(
+        read_record,
         x,
         u,
         d,
@@ -96,7 +101,10 @@ def fit_dmd(
         dt=dt,
         missing=missing,
     )
-    return fit_record(record, Lifting(), settings, "DMD")
+    if is_clean_field(x) and u is None and d is None and x_next is None:
+        with contextlib.suppress(NotFiniteError):  # then find the gap
+            return fit_record(read(screen=False), Lifting(), settings, "DMD")
+    return fit_record(read(), Lifting(), settings, "DMD")
 
 # %% ../../nbs/fit/02_fits.ipynb #6b267489
 def fit_edmd(

@@ -3,35 +3,33 @@
 # %% auto #0
 __all__ = ['WITNESSES', 'completed_gram', 'Probed', 'probe']
 
-# %% ../../nbs/methods/21_probes.ipynb #9d562f17
+# %% ../../nbs/methods/21_probes.ipynb #b1a6f5ea
 import functools
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from .slabs import Slabs
 from ..numerics.base import Matrix, Vector
+from ..numerics.factorisations import inverse_triangle, ritz_pairs
 from ..numerics.moments import TRUSTED_ERROR, first_factor, gram
 
 WITNESSES = 4
 
-# %% ../../nbs/methods/21_probes.ipynb #dd38997b
+# %% ../../nbs/methods/21_probes.ipynb #1bb8eba8
 def completed_gram(P: Matrix, images: Matrix, noise: float = 0.0) -> Matrix:
     """A Hermitian `(n, n)` that maps orthonormal `P (n, k)` to `images`."""
     core = P.conj().T @ images
     outside = images - P @ core
     L = first_factor(core, np.zeros(len(core))).L
     live = L.diagonal() != 0
-    beyond = scipy.linalg.solve_triangular(
-        L[live][:, live], outside[:, live].conj().T, lower=True
-    )
+    beyond = outside[:, live] @ inverse_triangle(L[live][:, live]).conj().T
     known = (outside + P @ core / 2) @ P.conj().T
-    rest = gram(beyond.conj().T) + noise * (np.eye(len(P)) - gram(P))
+    rest = gram(beyond) + noise * (np.eye(len(P)) - gram(P))
     G: Matrix = known + known.conj().T + rest
     return G
 
-# %% ../../nbs/methods/21_probes.ipynb #3b5f1355
+# %% ../../nbs/methods/21_probes.ipynb #88a8d89c
 def _moved(Z: Matrix, source: Vector, target: Vector) -> Matrix:
     moved = np.zeros_like(Z)
     moved[target] = Z[source]
@@ -39,12 +37,15 @@ def _moved(Z: Matrix, source: Vector, target: Vector) -> Matrix:
 
 
 def _choose(
-    slabs: Slabs, starts: Vector, rank: int, centred: bool
+    slabs: Slabs,
+    starts: Vector,
+    inner: Vector,
+    edges: Vector,
+    rank: int,
+    centred: bool,
 ) -> Matrix | None:
     """Orthonormal probes `(n, k)`, or None if too many would be needed."""
     n, points = slabs.shape
-    inner = np.intersect1d(starts, starts + 1)
-    edges = np.setdiff1d(np.arange(n), inner)
     most = n // 8 - len(edges) - centred - WITNESSES
     if most < rank or points < 128 * n or slabs.lazy:
         return None
@@ -52,15 +53,13 @@ def _choose(
     if slabs.shifted:
         G[1:] += G[0]
         G[:, 1:] += G[:, :1]
-    G, m = G[starts][:, starts], len(starts)
+    G = G[starts][:, starts]
     if centred:
         G -= G.mean(axis=0)
         G -= G.mean(axis=1, keepdims=True)
-    squares, vectors = scipy.linalg.eigh(
-        G, subset_by_index=(m - most - 1, m - 1)
-    )
-    squares, V = squares[::-1], np.zeros((n, most), G.dtype)
-    V[starts] = vectors[:, :0:-1]
+    squares, vectors = ritz_pairs(G, most + 1, 3)
+    V = np.zeros((n, most), G.dtype)
+    V[starts] = vectors[:, :most]
     if not squares[rank - 1] > 1e-6 * squares[0] > 0:
         return None  # a faint mode, which takes the second pass anyway
 
@@ -69,21 +68,19 @@ def _choose(
     moved = _moved(V[:, :rank], starts, starts + 1)[inner]
     caught = np.cumsum(abs(basis.conj().T @ moved) ** 2, axis=0)
     lost = (abs(moved) ** 2).sum(axis=0) - caught[centred + rank - 1 :]
-    leak, rho = np.sqrt(abs(lost).max(axis=1)), abs(squares[rank:])
-    rho /= squares[rank - 1]
-    guess = rho**1.5 * (rho**0.5 + leak) / np.sqrt(count)
+    leak = np.sqrt(abs(lost).max(axis=1))
+    tail = np.sqrt(abs(squares[rank:]) / squares[rank - 1])
+    guess = tail**3 * (tail + leak) / np.sqrt(count)
     if guess.min() > TRUSTED_ERROR:
         return None
     enough = max(TRUSTED_ERROR / 100, 2 * guess.min())
     k = centred + rank + int(np.argmax(guess <= enough))
     P = np.zeros((n, len(edges) + k), G.dtype)
-    P[edges, : len(edges)], P[inner, len(edges) :] = (
-        np.eye(len(edges)),
-        basis[:, :k],
-    )
+    P[edges, : len(edges)] = np.eye(len(edges))
+    P[inner, len(edges) :] = basis[:, :k]
     return P
 
-# %% ../../nbs/methods/21_probes.ipynb #3ff8446f
+# %% ../../nbs/methods/21_probes.ipynb #79b29361
 @dataclass(frozen=True)
 class Probed:
     """A stand-in `G (n, n)`, and its `misses (n, 4)` on the witnesses."""
@@ -117,8 +114,12 @@ def _outside(P: Matrix, vectors: Matrix) -> Matrix:
     return left
 
 
-def _images(rows: Matrix, slab: Matrix) -> Matrix:
-    images: Matrix = (rows @ slab) @ slab.conj().T
+def _images(edges: Vector, rows: Matrix, slab: Matrix) -> Matrix:
+    """`P* M M*` on a slab; the first probes just pick the `edges`."""
+    fields = np.empty((len(edges) + len(rows), slab.shape[1]), rows.dtype)
+    fields[: len(edges)] = slab[edges]
+    np.matmul(rows, slab, out=fields[len(edges) :])
+    images: Matrix = fields @ slab.conj().T
     return images
 
 
@@ -130,13 +131,17 @@ def probe(
     `starts (m,)` are the snapshots whose next row is their successor. With
     `centred`, the `rank` directions are those about the mean field.
     """
-    P = _choose(slabs, starts, rank, centred)
+    inner = np.intersect1d(starts, starts + 1)
+    edges = np.setdiff1d(np.arange(slabs.shape[0]), inner)
+    P = _choose(slabs, starts, inner, edges, rank, centred)
     if P is None:
         return None
     random = np.random.default_rng(0).normal(size=(len(P), WITNESSES))
     witnesses = _outside(P, random)
-    rows = np.ascontiguousarray(np.hstack([P, witnesses]).conj().T)
-    found = slabs.total(functools.partial(_images, rows)).conj().T
+    rows = np.ascontiguousarray(
+        np.hstack([P[:, len(edges) :], witnesses]).conj().T
+    )
+    found = slabs.total(functools.partial(_images, edges, rows)).conj().T
     images, seen = np.split(found, [-WITNESSES], axis=1)
     misses = _outside(P, seen - completed_gram(P, images) @ witnesses)
     noise = np.vdot(witnesses, misses).real / np.linalg.norm(witnesses) ** 2

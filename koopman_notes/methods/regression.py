@@ -206,7 +206,7 @@ def _norm(X: Matrix) -> float:
     row = X[np.linalg.norm(X, axis=1).argmax()]
     return float(np.linalg.norm(X @ row.conj()) / (np.linalg.norm(row) or 1))
 
-# %% ../../nbs/methods/19_regression.ipynb #88f3b4b1
+# %% ../../nbs/methods/19_regression.ipynb #1fa8f753
 def _remedied(
     A: Matrix, Z: Matrix, Z_next: Matrix, known: Matrix, settings: Settings
 ) -> Matrix:
@@ -224,7 +224,7 @@ def _remedied(
 
 
 def _exact_readout(
-    dynamics: Dynamics, Z: Matrix, Y: Matrix, Y_next: Matrix
+    dynamics: Dynamics, Z: Matrix, Y: Matrix, Y_next: Matrix, constant: Matrix
 ) -> Matrix:
     """The `C` of DMD's exact modes, unless they fail to rebuild the data.
 
@@ -232,7 +232,9 @@ def _exact_readout(
     """
     A, C = dynamics.A, dynamics.C
     advance = readout(Z, Y_next)
-    if np.linalg.norm((advance - C @ A) @ Z) <= 1e-11 * np.linalg.norm(Y_next):
+    motion = np.linalg.norm(unexplained(Y_next, constant))
+    negligible = 1e-11 * motion + 1e-14 * np.linalg.norm(Y_next)
+    if np.linalg.norm((advance - C @ A) @ Z) <= negligible:
         return C
     eigenvalues, P, B = diagonalise(A)
     if np.linalg.norm(B) > 1e6:  # no basis of eigenvectors to work in
@@ -240,7 +242,7 @@ def _exact_readout(
     exact: Matrix = exact_modes(C @ P, advance @ P, eigenvalues) @ B
     exact = exact if np.iscomplexobj(Z) else exact.real
     ours, projected = (np.linalg.norm(Y - D @ Z) for D in (exact, C))
-    return exact if ours <= 2 * projected + 0.01 * np.linalg.norm(Y) else C
+    return exact if ours <= 2 * projected + 0.01 * motion else C
 
 # %% ../../nbs/methods/19_regression.ipynb #eb2b63f5
 @dataclass(frozen=True)
@@ -304,7 +306,7 @@ def _with_constant(
         H=H,
     )
 
-# %% ../../nbs/methods/19_regression.ipynb #fe68a905
+# %% ../../nbs/methods/19_regression.ipynb #52ba7a29
 def regress(
     snapshots: Snapshots, layout: Layout, lifting: Lifting, settings: Settings
 ) -> Regression:
@@ -354,7 +356,8 @@ def regress(
         dynamics = replace(dynamics, predictor=predictor)
     Z, Z_next = np.vstack([Z, constant]), np.vstack([Z_next, constant])
     if basis.Q is not None and A is plain and not (lifting.parts or len(V)):
-        dynamics = replace(dynamics, C=_exact_readout(dynamics, Z, Y, Y_next))
+        C = _exact_readout(dynamics, Z, Y, Y_next, constant)
+        dynamics = replace(dynamics, C=C)
     evidence = weigh(dynamics, Z, Z_next, V, snapshots)
     return Regression(dynamics, evidence, basis.only_noise)
 

@@ -50,7 +50,7 @@ class Snapshots:
     factor: Factor | None = None
     refine: Callable[[], "Snapshots"] | None = None
 
-# %% ../../nbs/methods/18_snapshots.ipynb #b63a905c
+# %% ../../nbs/methods/18_snapshots.ipynb #c4f3fd53
 def whole_snapshots(record: Record, lifting: Lifting) -> Snapshots:
     """The stacked matrix itself, with one column for each pair."""
     layout, rows = record.layout, rows_of(record.layout, lifting)
@@ -98,9 +98,10 @@ def gather(record: Record, lifting: Lifting) -> Snapshots:
 
     least = None
     long = record.runs[0].x_next is None and m > 4 * p * len(record.runs)
+    broad = lifting.parts or (not layout.delays and layout.n_x >= 8)
     if long and not lifting.parts and layout.delays >= 16:
         G, shift, least = gram_by_recurrence(record, shift)
-    elif long and not lifting.joint and (lifting.parts or not layout.delays):
+    elif long and broad and not lifting.joint:
         G, shift = gram_by_lifting_once(record, lifting, shift)
     else:
         G = pass_over(gram)

@@ -21,7 +21,7 @@ from ..numerics.blocks import map_combine, spans
 from ..numerics.factorisations import compact
 from ..numerics.moments import gram
 
-# %% ../../nbs/model/03_spectrum.ipynb #4ebf5ade
+# %% ../../nbs/model/03_spectrum.ipynb #320da363
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     """Eigenfunctions `left @ z`, and modes `C @ right` of these norms."""
@@ -74,7 +74,7 @@ def _peaks(C: Matrix, P: Matrix) -> tuple[Vector, Vector, Matrix]:
     if not np.iscomplexobj(C):
         twin[1:] = (P[:, 1:] == P[:, :-1].conj()).all(axis=0)
         twin[1:] &= ~twin[:-1]
-    size = max(2**17 // len(P), 1024)
+    size = max(2**18 // len(P), 1024)
     pieces = [(C[a:b], P[:, ~twin]) for a, b in spans(len(C), size)]
     peaks, squares, metric = map_combine(
         _measure_modes, pieces, _merged, "Modes"
