@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.signal
+import scipy.sparse.linalg
 from known import assert_spectrum, random_stable, run_linear, spectral_gap
 from numpy.testing import assert_allclose
 
@@ -288,6 +289,26 @@ def test_landmarks_meet_the_tolerance_at_every_point(kernel, n, kind):
     G = kernel(x[:-1], x[some]).conj()
     miss = G - features.conj().T @ features[:, some]
     assert abs(miss).max() < 1e-9 * abs(G).max()
+
+
+@pytest.mark.parametrize("n", [800, 2400])  # all candidates, and a sample
+@pytest.mark.parametrize("form", ["pairs", "short runs", "inputs"])
+def test_landmarks_cover_successors_outside_the_cloud(form, n):
+    kernel = kn.GaussianKernel(2.0)
+    x = np.random.default_rng(0).uniform(-2, 2, (n, 2))
+    x_next, data = 1.6 * x, dict(x=x, x_next=1.6 * x)
+    if form == "short runs":
+        data = dict(x=list(np.stack([x, x_next], axis=1)))
+    elif form == "inputs":
+        x_next[:, 1] = x[:, 1]  # the input, held
+        data = dict(x=x[:, 0], u=x[:, 1], x_next=x_next[:, 0])
+    G = kernel(x, x) + 1e-3 * np.eye(n)
+    K = np.linalg.solve(G, kernel(x, x_next))
+    leading = scipy.sparse.linalg.eigs(K, 4, v0=x[:, 0] + 1)[0]
+    model = kn.fit_kernel_edmd(
+        kernel=kernel, ridge=1e-3, tolerance=1e-12, **data
+    )
+    assert spectral_gap(model.eigenvalues, leading) < 1e-8
 
 
 def test_the_size_limit_of_a_kernel_warns():

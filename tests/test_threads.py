@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import threadpoolctl
 
+from koopman_notes.numerics import threads
 from koopman_notes.numerics.blocks import long_rows
 from koopman_notes.numerics.threads import map_in_threads
 
@@ -28,8 +29,15 @@ def test_results_keep_their_order_when_work_is_shared():
         time.sleep(0.003 * (k % 3))
         return k, threading.get_ident()
 
-    found, threads = zip(*map_in_threads(job, [(k,) for k in range(60)]))
-    assert found == tuple(range(60)) and len(set(threads)) > 1
+    found, workers = zip(*map_in_threads(job, [(k,) for k in range(60)]))
+    assert found == tuple(range(60)) and len(set(workers)) > 1
+
+
+def test_a_serial_blas_of_another_package_costs_no_cores():
+    pytest.importorskip("scs")
+    threads._blas.cache_clear()
+    with threads.one_blas_thread() as cores:
+        assert cores == 3
 
 
 def test_an_error_leaves_nothing_running():

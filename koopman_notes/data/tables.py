@@ -109,7 +109,7 @@ def _attrs(table: Table, chosen: list[int], rows: int) -> dict[Any, Any]:
         "warnings": doubts,
     }
 
-# %% ../../nbs/data/28_tables.ipynb #0df75463
+# %% ../../nbs/data/28_tables.ipynb #e9d58953
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -131,8 +131,8 @@ def read_table(
         A local file of at most 2 GiB and 20,000 columns. A workbook may
         unpack to 1 GiB, and needs the ``excel`` extra.
     columns : str or list of str, optional
-        The columns to return, matched as by `match_columns`. By default,
-        all that hold numbers.
+        The columns to return; by default, all that hold numbers. Case,
+        spaces and underscores are ignored, and a name's start is enough.
     time : str, list of str or False, optional
         The column of time, or those of date and clock. By default they are
         found. ``False`` numbers the rows instead.

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['pivoted_projection', 'choose_landmarks', 'kernel_lifting', 'feature_precision', 'default_ridge']
 
-# %% ../../nbs/methods/15_landmarks.ipynb #0118d286
+# %% ../../nbs/methods/15_landmarks.ipynb #42c12966
 import functools
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -29,6 +29,7 @@ from koopman_notes.methods.sweeps import (
     batch_size,
     record_spread,
     sample_points,
+    side_by_side,
     state_pairs,
     sweep,
 )
@@ -88,7 +89,7 @@ def choose_landmarks(
         missed[chosen] = 0
     return chosen, inverse_triangle(features[:k, chosen].conj().T), missed
 
-# %% ../../nbs/methods/15_landmarks.ipynb #e5a076b3
+# %% ../../nbs/methods/15_landmarks.ipynb #b88de968
 @dataclass(frozen=True)
 class _Misses:
     """The worst miss, and some of the points `(channels, j)` that fail."""
@@ -105,6 +106,20 @@ class _Misses:
         )
 
 
+def _points(
+    part: Part, layout: Layout, stride: int, batch: list[Run]
+) -> Matrix:
+    """Every `stride`-th of the points that a fit lifts, in columns."""
+    joint, found = part.dictionary.on == "all", []
+    for run in batch:
+        X, X_next, V = state_pairs([run], layout)
+        new = slice(None if joint or run.x_next is not None else -1, None)
+        for states, inputs in ((X, V), (X_next[:, new], V[:, new])):
+            some = states[:, ::stride], inputs[:, ::stride]
+            found.append(np.vstack(some) if joint else some[0])
+    return part.standardise(np.hstack(found))
+
+
 def _misses(
     part: Part,
     theta: KernelFeatures,
@@ -112,8 +127,7 @@ def _misses(
     tolerance: float,
     batch: list[Run],
 ) -> _Misses:
-    X, _, V = state_pairs(batch, layout)
-    points = part.standardise(np.vstack([X, V])[seen_by(theta.on, layout)])
+    points = _points(part, layout, 1, batch)
     missed = kernel_diagonal(theta.kernel, points.T).astype(float)
     for a, b in spans(len(missed), max(2**16 // len(theta.centres), 256)):
         values = theta(points[:, a:b].T)  # small enough to stay in the cache
@@ -121,7 +135,7 @@ def _misses(
     most = max(400, len(theta.centres))
     return _Misses(float(missed.max()), points[:, missed > tolerance], most)
 
-
+# %% ../../nbs/methods/15_landmarks.ipynb #8db6b116
 def _check_kernel(kernel: KernelFunction, points: Matrix) -> None:
     """Refuse a function whose values cannot be inner products."""
     if isinstance(kernel, RadialKernel):
@@ -169,36 +183,47 @@ def _check_scale(kernel: KernelFunction, points: Matrix) -> None:
                 "it chosen."
             )
 
+# %% ../../nbs/methods/15_landmarks.ipynb #6d796a7d
+def _candidates(record: Record, part: Part) -> tuple[Matrix, bool]:
+    """Some of the points that a fit lifts, and whether they are all."""
+    layout = record.layout
+    twice = part.dictionary.on == "all" or record.runs[0].x_next is not None
+    total = record.pairs + (record.pairs if twice else len(record.runs))
+    width = layout.n_state + layout.n_history
+    count = min(max(2**22 // width, 600), 4000)
+    stride = -(-total // count)
+    function = functools.partial(_points, part, layout, stride)
+    found = sweep(
+        record, function, side_by_side, batch_size(width), "Sampling"
+    )
+    if stride > 1:  # each short run has given at least two
+        found = found[:, :: -(-found.shape[1] // (count + count // 2))]
+    return found, stride == 1
+
 
 def _search(
-    record: Record,
-    part: Part,
-    theta: KernelFeatures,
-    tolerance: float,
-    most: int,
-) -> KernelFeatures:
-    """Grow the candidates in `theta.centres` until the landmarks suffice."""
-    layout, kernel, candidates = record.layout, theta.kernel, theta.centres.T
-    whole = candidates.shape[1] == record.pairs
+    record: Record, part: Part, tolerance: float, most: int
+) -> tuple[KernelFeatures, float]:
+    """Features on at most `most` landmarks, and their worst relative miss."""
+    theta, (candidates, whole) = part.dictionary, _candidates(record, part)
+    assert isinstance(theta, KernelFeatures)
     for _ in range(12):
-        unit = float(kernel_diagonal(kernel, candidates.T).max())
+        unit = float(kernel_diagonal(theta.kernel, candidates.T).max())
         chosen, projection, missed = choose_landmarks(
-            kernel, candidates, tolerance * unit / 4, most
+            theta.kernel, candidates, tolerance * unit / 4, most
         )
         theta = replace(
             theta, centres=candidates.T[chosen], projection=projection
         )
-        worst = float(missed.max())
         if whole:
-            break
+            return theta, float(missed.max()) / unit
         function = functools.partial(
-            _misses, part, theta, layout, tolerance * unit
+            _misses, part, theta, record.layout, tolerance * unit
         )
         size = batch_size(len(chosen) + len(candidates))
         misses = sweep(
             record, function, _Misses.__add__, size, "Checking landmarks"
         )
-        worst = misses.worst
         full = len(chosen) == most and candidates.shape[1] >= min(
             1.5 * most, record.pairs
         )
@@ -207,16 +232,9 @@ def _search(
         stride = -(-misses.points.shape[1] // misses.most)
         kept = candidates if len(chosen) == most else candidates[:, chosen]
         candidates = np.hstack([kept, misses.points[:, ::stride]])
-    if not worst <= tolerance * unit:
-        warn(
-            f"With {len(chosen):,} landmarks (max_features={most}) the kernel "
-            f"matrix is matched only to {worst / unit:.1e}, not to "
-            f"tolerance={tolerance:g}, so the model approximates kernel EDMD. "
-            "Raise max_features, or use a wider or smoother kernel."
-        )
-    return theta
+    return theta, misses.worst / unit
 
-# %% ../../nbs/methods/15_landmarks.ipynb #7ec14d09
+# %% ../../nbs/methods/15_landmarks.ipynb #b659bfa5
 def kernel_lifting(
     record: Record,
     kernel: KernelFunction,
@@ -242,17 +260,31 @@ def kernel_lifting(
         kernel = kernel._for_standardised(rows.stop)
     theta = KernelFeatures(kernel, np.zeros((0, 0)), np.zeros((0, 0)), on=on)
     part = Part(theta, 0, False, centre, scale)
-    count = min(max(2**22 // rows.stop, 600), 4000)
-    points = part.standardise(sample_points(record, count)[rows])
-    theta = replace(theta, centres=points.T)
+    points = part.standardise(sample_points(record, 600)[rows])
     _check_kernel(kernel, points)
     if centre is None:
         _check_scale(kernel, points)
     if record.pairs <= min(300, most):
         projection = kernel_projection(inner_products(kernel, points, points))
-        theta = replace(theta, projection=projection)
+        theta = replace(theta, centres=points.T, projection=projection)
     else:
-        theta = _search(record, part, theta, tolerance, most)
+        theta, worst = _search(record, part, tolerance, needed)
+        if worst > tolerance and record.pairs <= most:
+            points = part.standardise(sample_points(record, needed)[rows])
+            floor = 32 * EPS * kernel_diagonal(kernel, points.T).max()
+            chosen, projection, _ = choose_landmarks(
+                kernel, points, floor, most
+            )
+            theta = replace(
+                theta, centres=points.T[chosen], projection=projection
+            )
+        elif not worst <= tolerance:
+            warn(
+                f"With {len(theta.centres):,} landmarks (max_features={most}) "
+                f"the kernel matrix is matched only to {worst:.1e}, not to "
+                f"tolerance={tolerance:g}, so the model approximates kernel "
+                "EDMD. Raise max_features, or use a wider or smoother kernel."
+            )
     return Lifting(
         (replace(part, dictionary=theta, size=len(theta.projection)),)
     )

@@ -137,12 +137,13 @@ def clearly_invertible(R: Matrix, tolerance: float) -> bool:
     gecon: Any = scipy.linalg.get_lapack_funcs("gecon", (R,))
     return bool(gecon(R, np.linalg.norm(R, 1))[0] > len(R) * tolerance)
 
-# %% ../../nbs/numerics/01_factorisations.ipynb #21a2d692
+# %% ../../nbs/numerics/01_factorisations.ipynb #925066fc
 def least_squares(X: Matrix, Y: Matrix, ridge: float | Vector = 0.0) -> Matrix:
     """The `K (j, k)` that minimises `|Y - K X|² + ridge |K|²`.
 
     `X` is `(k, m)` and `Y` is `(j, m)`. A `ridge` of shape `(k,)` weighs
-    each column of `K` separately. With no ridge, `K` is `Y X†`.
+    each column of `K` separately. With no ridge and independent rows, `K`
+    is `Y X†`. With dependent rows, it has the least norm in scaled units.
     """
     k = len(X)
     if not (k and len(Y)):

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
 import threadpoolctl
 
-# %% ../../nbs/numerics/04_threads.ipynb #c995866f
+# %% ../../nbs/numerics/04_threads.ipynb #2e7911cb
 T = TypeVar("T")
 USERS_CODE = threading.RLock()  # it need not be safe to run in parallel
 
@@ -30,7 +30,15 @@ class _Limit:
 
 @functools.cache
 def _blas() -> Any:
-    return threadpoolctl.ThreadpoolController().select(user_api="blas")
+    """The BLAS libraries, but for the serial ones that some solvers ship."""
+    found = threadpoolctl.ThreadpoolController().select(user_api="blas")
+    serial = "disabled", "sequential"
+    paths = [
+        one["filepath"]
+        for one in found.info()
+        if one.get("threading_layer") not in serial
+    ]
+    return found.select(filepath=paths)
 
 
 @contextlib.contextmanager
