@@ -203,7 +203,7 @@ SLIPS = {
         ),
         (
             "landmarks ignore the earlier ones",
-            "methods/landmarks",
+            "methods/cholesky",
             "G - gram(old)",
             "G",
         ),
@@ -224,8 +224,8 @@ SLIPS = {
         (
             "a mode may hide from the probes",
             "methods/probes",
-            "if tail > 0.1:",
-            "if False:",
+            "tail <= 0.1 and gap > 0",
+            "gap > 0",
         ),
         (
             "probed images not conjugated",

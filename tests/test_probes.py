@@ -45,18 +45,24 @@ def with_patch(strength, start=500):
     return x
 
 
-def assert_plain(model, runs, rank, centred=False, tolerance=2e-9):
-    """Eigenvalues and exact modes are those of the SVD, to nine digits."""
+def plain_dmd(runs, rank, centred=False):
+    """Eigenvalues and exact modes, in rows, by a full SVD."""
     X, X_next = (np.vstack([x[s] for x in runs]).T for s in np.s_[:-1, 1:])
     if centred:
         X, X_next = (a - a.mean(axis=1, keepdims=True) for a in (X, X_next))
     U, sigma, Wh = np.linalg.svd(X, full_matrices=False)
     image = X_next @ Wh[:rank].conj().T / sigma[:rank]
     eigenvalues, vectors = np.linalg.eig(U[:, :rank].conj().T @ image)
+    return eigenvalues, (image @ vectors).T
+
+
+def assert_plain(model, runs, rank, centred=False, tolerance=2e-9):
+    """The model has the plain eigenvalues and modes, to nine digits."""
+    eigenvalues, expected = plain_dmd(runs, rank, centred)
     assert_spectrum(model, [*eigenvalues, *[1] * centred], 1e-9)
     modes = model.modes.reshape(len(model.modes), -1)
     modes = modes[:, np.isfinite(modes[0])]
-    for value, mode in zip(eigenvalues, (image @ vectors).T):
+    for value, mode in zip(eigenvalues, expected):
         ours = modes[abs(model.eigenvalues - value).argmin()]
         miss = ours * np.vdot(ours, mode) / np.vdot(ours, ours) - mode
         assert np.linalg.norm(miss) < tolerance * np.linalg.norm(mode)
@@ -129,9 +135,24 @@ def test_no_pass_is_wasted_without_a_gap(noise, rank, passes):
     x = waves(noise=noise)
     model = kn.fit_dmd(x, rank=rank)
     assert passes[0] == "gram"
-    U, sigma, Wh = np.linalg.svd(x[:-1].T, full_matrices=False)
-    A = U[:, :rank].T @ x[1:].T @ Wh[:rank].T / sigma[:rank]
-    assert_spectrum(model, np.linalg.eigvals(A), 1e-8)
+    assert_spectrum(model, plain_dmd([x], rank)[0], 1e-8)
+
+
+def test_a_near_tie_at_the_cut_costs_no_digits():
+    angle = np.linspace(0, 2 * np.pi, POINTS, endpoint=False)
+    turns = 2 * np.pi * np.arange(N + 1)[:, None] / N
+    x = np.random.default_rng(1).normal(0, 0.024, (N + 1, POINTS))
+    for size, k, j in ((1, 3, 7), (0.5, 5, 19), (0.5, 9, 41)):
+        x += size * np.cos(k * angle - j * turns)
+    assert_spectrum(kn.fit_dmd(x, rank=4), plain_dmd([x], 4)[0], 1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e-120, 1e-85, 1e80, 1e120])
+def test_the_witnesses_work_in_any_units(scale, passes):
+    x = with_patch(1)
+    model = kn.fit_dmd(scale * x, rank=6)
+    assert passes == ["probes", "gram"]
+    assert_spectrum(model, plain_dmd([x], 6)[0], 1e-12)
 
 
 @pytest.mark.parametrize("faint", [1e-2, 1e-4, 1e-8])

@@ -6,6 +6,7 @@ import scipy.signal
 import scipy.sparse.linalg
 from known import assert_spectrum, random_stable, run_linear, spectral_gap
 from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
 
 import koopman_notes as kn
 
@@ -126,6 +127,37 @@ def test_modes_rebuild_a_noisy_field_at_any_rank(rank):
     model = kn.fit_dmd(x, rank=rank)
     rebuilt = model.eigenfunctions(x[:-1]) @ model.modes
     assert np.linalg.norm(rebuilt - x[:-1]) < 0.05 * np.linalg.norm(x)
+
+
+def test_a_quick_decay_keeps_its_exact_modes():
+    rng = np.random.default_rng(0)
+    rates = [0.5, 0.6, 0.3] * np.exp([0.3j, 0.71j, 1.3j])
+    patterns = rng.normal(size=(3, 2000, 2)) @ [1, 1j]
+    x = (rates ** np.arange(160)[:, None] * [1, 0.5, 0.3] @ patterns).real
+    x = noisy(x, 1e-4)
+    assert_same_modes(kn.fit_dmd(x, rank=6), *plain_dmd(*snapshots(x, 0), 6))
+
+
+@pytest.mark.parametrize("scale", [1e-120, 1e-85, 1e75, 1e120])
+def test_a_truncated_fit_is_the_same_in_any_units(scale):
+    x = np.random.default_rng(0).normal(size=(400, 200)).cumsum(axis=0)
+    expected = plain_dmd(*snapshots(x, 0), 10)[0]
+    assert_spectrum(kn.fit_dmd(scale * x, rank=10), expected, 1e-11)
+
+
+@pytest.mark.parametrize("n", [100, 30_000])
+@pytest.mark.parametrize(
+    "fit",
+    [
+        lambda x: kn.fit_edmd(x, kn.Polynomial(3)),
+        lambda x: kn.fit_edmd(x, lambda p: np.c_[p, np.sin(p)]),
+        lambda x: kn.fit_kernel_edmd(x, kn.GaussianKernel(), ridge=1.0),
+    ],
+)
+def test_lifted_fits_leave_out_masked_points(fit, n):
+    x = np.random.default_rng(0).uniform(-1, 1, (n, 3))
+    x[:, 1] = np.nan
+    assert_spectrum(fit(x), fit(x[:, ::2]).eigenvalues, 1e-7)
 
 
 def test_a_transient_at_the_start_of_a_long_record():
@@ -309,6 +341,39 @@ def test_landmarks_cover_successors_outside_the_cloud(form, n):
         kernel=kernel, ridge=1e-3, tolerance=1e-12, **data
     )
     assert spectral_gap(model.eigenvalues, leading) < 1e-8
+
+
+@pytest.mark.parametrize("n", [1200, 6000])
+@pytest.mark.parametrize("far", [0.5, np.nan, np.inf])
+def test_a_kernel_that_fails_at_a_few_pairs_is_refused(far, n):
+    def kernel(a, b):
+        distance = cdist(a, b)
+        return np.where(distance > 2.7, far, np.exp(-(distance**2)))
+
+    x = np.random.default_rng(0).uniform(-1, 1, (n, 2))
+    with pytest.raises(ValueError, match="positive semi-definite"):
+        kn.fit_kernel_edmd(x, kernel, x_next=0.9 * np.sin(x))
+
+
+def test_a_complex_kernel_may_be_real_on_its_diagonal():
+    def kernel(a, b):
+        return np.exp(-((a - b.T) ** 2) + 1j * (a - b.T))
+
+    x = np.random.default_rng(0).uniform(-1, 1, 500)
+    options = dict(x_next=0.9 * np.sin(x), ridge=1e-3)
+    model = kn.fit_kernel_edmd(
+        x, lambda a, b: np.real_if_close(kernel(a, b)), **options
+    )
+    expected = kn.fit_kernel_edmd(x, kernel, **options).eigenvalues
+    assert spectral_gap(model.eigenvalues, expected[:4]) < 1e-8
+
+
+@pytest.mark.parametrize(("period", "n"), [(100, 100_000), (60, 240_000)])
+def test_a_period_in_step_with_the_sample_raises_no_alarm(period, n):
+    angle = 2 * np.pi * (np.arange(n + 1) % period) / period
+    x = np.column_stack([np.cos(angle), np.sin(angle)])
+    model = kn.fit_kernel_edmd(x, kn.GaussianKernel(0.5))
+    assert_allclose(model.forecast(x[:1], 5), x[1:6], atol=1e-6)
 
 
 def test_the_size_limit_of_a_kernel_warns():

@@ -3,14 +3,14 @@
 # %% auto #0
 __all__ = ['WITNESSES', 'completed_gram', 'Probed', 'probe']
 
-# %% ../../nbs/methods/21_probes.ipynb #b1a6f5ea
+# %% ../../nbs/methods/21_probes.ipynb #6c63b8a5
 import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from .slabs import Slabs
-from ..numerics.base import Matrix, Vector
+from ..numerics.base import EPS, Matrix, Vector
 from ..numerics.factorisations import inverse_triangle, ritz_pairs
 from ..numerics.moments import TRUSTED_ERROR, first_factor, gram
 
@@ -29,7 +29,7 @@ def completed_gram(P: Matrix, images: Matrix, noise: float = 0.0) -> Matrix:
     G: Matrix = known + known.conj().T + rest
     return G
 
-# %% ../../nbs/methods/21_probes.ipynb #88a8d89c
+# %% ../../nbs/methods/21_probes.ipynb #d7a854a8
 def _moved(Z: Matrix, source: Vector, target: Vector) -> Matrix:
     moved = np.zeros_like(Z)
     moved[target] = Z[source]
@@ -70,7 +70,8 @@ def _choose(
     lost = (abs(moved) ** 2).sum(axis=0) - caught[centred + rank - 1 :]
     leak = np.sqrt(abs(lost).max(axis=1))
     tail = np.sqrt(abs(squares[rank:]) / squares[rank - 1])
-    guess = tail**3 * (tail + leak) / np.sqrt(count)
+    gap = max(1 - tail[0] ** 2, EPS)
+    guess = tail**3 * (tail + leak) / np.sqrt(count) / gap
     if guess.min() > TRUSTED_ERROR:
         return None
     enough = max(TRUSTED_ERROR / 100, 2 * guess.min())
@@ -80,7 +81,7 @@ def _choose(
     P[inner, len(edges) :] = basis[:, :k]
     return P
 
-# %% ../../nbs/methods/21_probes.ipynb #79b29361
+# %% ../../nbs/methods/21_probes.ipynb #e28659a0
 @dataclass(frozen=True)
 class Probed:
     """A stand-in `G (n, n)`, and its `misses (n, 4)` on the witnesses."""
@@ -90,6 +91,7 @@ class Probed:
     misses: Matrix
     noise: float
     starts: Vector
+    centred: bool
 
     def error(self, weights: Matrix, L: Matrix) -> float:
         """The relative error of a fit on the fields `weights (r, n) @ M`.
@@ -101,12 +103,18 @@ class Probed:
         Z = L @ (L.conj().T @ W) / sigma
         moved = _moved(Z, starts, starts + 1), _moved(Z, starts + 1, starts)
         leak = np.linalg.norm(_outside(self.P, np.hstack(moved)), axis=0).max()
-        size = np.linalg.norm(self.misses) / np.sqrt(WITNESSES)
-        tail = np.sqrt(self.noise + size) / sigma.min()
-        if tail > 0.1:  # a mode might hide outside the probes
+        least = sigma.min()
+        misses = self.misses / least / least / np.sqrt(WITNESSES)
+        tail = np.sqrt(self.noise / least / least + np.linalg.norm(misses))
+        X = L[starts] - self.centred * L[starts].mean(axis=0)
+        following = np.linalg.svdvals(self.P[starts].conj().T @ X)[len(sigma)]
+        gap = 1 - (following / least) ** 2
+        if not (tail <= 0.1 and gap > 0):  # a mode might hide, or tie
             return np.inf
-        along = np.linalg.norm(weights @ self.misses, axis=1) / sigma
-        return float(along.max() / np.sqrt(WITNESSES) * (tail + leak))
+        along = (
+            np.linalg.norm(weights * least @ misses, axis=1) * least / sigma
+        )
+        return float(along.max() * (tail + leak) / gap)
 
 
 def _outside(P: Matrix, vectors: Matrix) -> Matrix:
@@ -147,4 +155,4 @@ def probe(
     noise = np.vdot(witnesses, misses).real / np.linalg.norm(witnesses) ** 2
     noise = max(float(noise), 0.0)
     G = completed_gram(P, images, noise)
-    return Probed(G, P, misses - noise * witnesses, noise, starts)
+    return Probed(G, P, misses - noise * witnesses, noise, starts, centred)

@@ -133,7 +133,7 @@ def weigh(
         Z / root, errors / root, float(magnitude), r + len(V), snapshots.pairs
     )
 
-# %% ../../nbs/methods/19_regression.ipynb #88d3bcd7
+# %% ../../nbs/methods/19_regression.ipynb #26d6daf1
 @dataclass(frozen=True)
 class _Basis:
     """`Q (r, k)`, or None for the identity; the SVD if `Q` is its `U*`."""
@@ -204,9 +204,9 @@ def _scales(X: Matrix, rows: Rows) -> Matrix:
 def _norm(X: Matrix) -> float:
     """A cheap estimate, from below, of the largest singular value of `X`."""
     row = X[np.linalg.norm(X, axis=1).argmax()]
-    return float(np.linalg.norm(X @ row.conj()) / (np.linalg.norm(row) or 1))
+    return float(np.linalg.norm(X @ (row.conj() / (np.linalg.norm(row) or 1))))
 
-# %% ../../nbs/methods/19_regression.ipynb #1fa8f753
+# %% ../../nbs/methods/19_regression.ipynb #83814168
 def _remedied(
     A: Matrix, Z: Matrix, Z_next: Matrix, known: Matrix, settings: Settings
 ) -> Matrix:
@@ -242,7 +242,8 @@ def _exact_readout(
     exact: Matrix = exact_modes(C @ P, advance @ P, eigenvalues) @ B
     exact = exact if np.iscomplexobj(Z) else exact.real
     ours, projected = (np.linalg.norm(Y - D @ Z) for D in (exact, C))
-    return exact if ours <= 2 * projected + 0.01 * motion else C
+    allowance = 0.01 * np.linalg.norm(unexplained(Y, constant))
+    return exact if ours <= 2 * projected + allowance else C
 
 # %% ../../nbs/methods/19_regression.ipynb #eb2b63f5
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from koopman_notes.numerics.blocks import (
 )
 from ..numerics.moments import gram
 
-# %% ../../nbs/methods/20_slabs.ipynb #35c60404
+# %% ../../nbs/methods/20_slabs.ipynb #c3c5fa0d
 def has_offset(field: Any) -> bool:
     """Whether a sample of points shows a mean field larger than the motion."""
     if is_lazy(field):  # sampling would read every chunk
@@ -58,7 +58,10 @@ def _summed(
     with np.errstate(all="ignore"):
         total: Matrix = functools.reduce(np.add, parts)
     if not abs(total).max() < 1e300:
-        raise NotFiniteError("x is too large to square. Rescale it.")
+        raise NotFiniteError(
+            "x has values near 1e150, too large to square. Rescale it, or "
+            "find a stray value with np.abs(x).argmax()."
+        )
     return total
 
 

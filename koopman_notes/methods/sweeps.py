@@ -120,7 +120,7 @@ def batch_size(width: int) -> int:
     """How many pairs to take at once, if each has `width` numbers."""
     return max(2**19 // width, min(1024, 2**24 // width), 1)
 
-# %% ../../nbs/methods/13_sweeps.ipynb #b61c697c
+# %% ../../nbs/methods/13_sweeps.ipynb #2fb8930f
 @dataclass(frozen=True)
 class Spread:
     """Count, mean and summed squared deviation of each channel of x, u, d."""
@@ -160,7 +160,8 @@ def batch_spread(layout: Layout, batch: list[Run]) -> Spread:
     values, start = np.empty(shape, float if layout.real else complex), 0
     for run, m in zip(batch, counts):
         x, v = np.split(values[:, start : start + m], [layout.n_x])
-        x[:], v[:] = run.x[h : h + m].T, input_rows(run, m + lags)[lags:].T
+        x[:] = np.asarray(run.x[h : h + m]).T
+        v[:] = input_rows(run, m + lags)[lags:].T
         start += m
     first = values[:, 0].copy()
     with long_rows():

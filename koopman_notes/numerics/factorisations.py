@@ -42,7 +42,7 @@ def rank_above_noise(
     by_bound = known * np.sqrt(max(shape)) * noise
     return int(np.sum(sigma > min(by_median, by_bound)))
 
-# %% ../../nbs/numerics/01_factorisations.ipynb #34bc8083
+# %% ../../nbs/numerics/01_factorisations.ipynb #f220f712
 def ritz_pairs(G: Matrix, k: int, steps: int) -> tuple[Vector, Matrix]:
     """Rough leading eigenvalues `(k,)` and vectors `(n, k)` of a Gram matrix.
 
@@ -58,6 +58,7 @@ def ritz_pairs(G: Matrix, k: int, steps: int) -> tuple[Vector, Matrix]:
 
 def _leading_basis(G: Matrix, rank: int) -> Matrix | None:
     """The leading eigenvectors of `G`, unless one is too faint to trust."""
+    G = G / (abs(G.diagonal()).max() or 1)  # norms square it again
     squares, V = ritz_pairs(G, rank, 5)
     if np.linalg.norm(G @ V - V * squares) > round_off(rank) * squares[0]:
         k = len(G)  # no wide gap follows the last, so iteration is too slow
