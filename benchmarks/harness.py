@@ -21,7 +21,7 @@ from scipy.optimize import linear_sum_assignment
 # A contender takes the data, does its imports and any untimed set-up, and
 # returns the job to time.
 Contender = Callable[[np.ndarray], Callable[[], Any]]
-ROUNDS = 11
+ROUNDS = 9
 
 
 def peak_memory(job: Callable[[], Any]) -> tuple[Any, float, float]:
@@ -61,7 +61,12 @@ def _warm_up(contender: Contender, path: Path) -> tuple[Any, float, float]:
 
 
 def _turn() -> float:
-    """The median wall time of as many runs as start within 0.2 s."""
+    """The median wall time of as many runs as start within 0.2 s.
+
+    One untimed run goes first. After a pause, a virtual machine hands out
+    memory slowly, which would count against the libraries that need most.
+    """
+    _Held.job()
     times: list[float] = []
     while sum(times) < 0.2:
         start = time.perf_counter()
@@ -99,7 +104,8 @@ def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
     """Time contenders on their saved data, in turns after a warm-up.
 
     A machine's speed drifts, and taking turns spreads the drift over all.
-    One that needs over 4 s is far behind, and gets a single turn.
+    One that needs over 4 s is far behind, and gets a single turn; over 10 s,
+    its first run counts as that turn.
     """
     with contextlib.ExitStack() as stack:
         pools = [stack.enter_context(_new_process()) for _ in entries]
@@ -107,11 +113,14 @@ def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
             pool.submit(_warm_up, *entry).result()
             for pool, entry in zip(pools, entries)
         ]
-        found = [Measurement(result, [], peak) for result, _, peak in first]
+        found = [
+            Measurement(result, [seconds] * (seconds > 10), peak)
+            for result, seconds, peak in first
+        ]
         for _ in range(ROUNDS):
             for pool, one in zip(pools, found):
                 if not one.turns or one.seconds < 4:
-                    time.sleep(0.2)  # the last one's BLAS threads still spin
+                    time.sleep(0.1)  # the last one's BLAS threads still spin
                     one.turns.append(pool.submit(_turn).result())
     return found
 
