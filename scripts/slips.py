@@ -190,7 +190,13 @@ SLIPS = {
             "L",
         ),
         (
-            "the odd pair forgotten",
+            "the odd pair left out of X X'*",
+            "numerics/moments",
+            "if spare.size:",
+            "if False:",
+        ),
+        (
+            "the odd pair left out of X X*",
             "numerics/moments",
             " / 2 + gram(spare)",
             " / 2",

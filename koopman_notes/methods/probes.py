@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['WITNESSES', 'completed_gram', 'Probed', 'probe']
 
-# %% ../../nbs/methods/21_probes.ipynb #6c63b8a5
+# %% ../../nbs/methods/21_probes.ipynb #4895e76f
 import functools
 from dataclasses import dataclass
 
@@ -12,7 +12,11 @@ import numpy as np
 from .slabs import Slabs
 from ..numerics.base import EPS, Matrix, Vector
 from ..numerics.factorisations import inverse_triangle, ritz_pairs
-from ..numerics.moments import TRUSTED_ERROR, first_factor, gram
+from koopman_notes.numerics.moments import (
+    TRUSTED_ERROR,
+    first_factor,
+    gram,
+)
 
 WITNESSES = 4
 
@@ -81,7 +85,7 @@ def _choose(
     P[inner, len(edges) :] = basis[:, :k]
     return P
 
-# %% ../../nbs/methods/21_probes.ipynb #e28659a0
+# %% ../../nbs/methods/21_probes.ipynb #c1dc9353
 @dataclass(frozen=True)
 class Probed:
     """A stand-in `G (n, n)`, and its `misses (n, 4)` on the witnesses."""

@@ -3,9 +3,11 @@
 # %% auto #0
 __all__ = ['telling_rows', 'gram_by_lifting_once', 'gram_by_recurrence']
 
-# %% ../../nbs/methods/17_products.ipynb #e10a682d
+# %% ../../nbs/methods/17_products.ipynb #0328b9fc
 import functools
 import operator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +28,14 @@ from koopman_notes.methods.sweeps import (
     sweep,
 )
 from ..numerics.base import EPS, Matrix, Vector
-from ..numerics.blocks import as_float, long_rows
-from ..numerics.moments import hankel_gram, lagged_grams
+from ..numerics.blocks import as_float, long_rows, spans
+from koopman_notes.numerics.moments import (
+    hankel_gram,
+    lagged_grams,
+    thin_product,
+)
 
-# %% ../../nbs/methods/17_products.ipynb #2a49fe53
+# %% ../../nbs/methods/17_products.ipynb #3afde89f
 def _degree(lifting: Lifting) -> int:
     """The degree of a lone, standardised polynomial; otherwise 0."""
     if len(lifting.parts) != 1 or lifting.parts[0].centre is None:
@@ -44,25 +50,28 @@ def _even_then_odd(X: Matrix) -> Matrix:
     return ordered
 
 
-def _columns(
-    layout: Layout, lifting: Lifting, shift: Vector, run: Run
-) -> Matrix:
-    """`T` for one run, with `shift` taken off its rows."""
+def _blocks(
+    layout: Layout, lifting: Lifting, shift: Vector, run: Run, space: Vector
+) -> Iterator[Matrix]:
+    """`T` less `shift`, in blocks that share an end and overwrite `space`."""
     x = np.asarray(run.x, float if layout.real else complex)
-    X = _even_then_odd(hankel(x, layout.delays))
-    V = input_histories(run, layout)
-    V = _even_then_odd(np.hstack([V, V[:, -1:]]))  # the last is never used
-    j, ones = len(V), len(shift) - lifting.size(layout) - 1
-    if degree := _degree(lifting):
-        T = np.empty((len(shift), X.shape[1]), X.dtype)
-        fill_monomials(lifting.parts[0].standardise(X), degree, T[ones:])
-    else:
-        theta = lifting(X, V)
-        T = np.empty((len(shift), X.shape[1]), np.result_type(theta, shift))
-        T[j:ones], T[ones] = X[: ones - j] - shift[j:ones, None], 1
-        np.subtract(theta, shift[ones + 1 :, None], out=T[ones + 1 :])
-    T[:j] = V - shift[:j, None]
-    return T
+    states, inputs = hankel(x, layout.delays), input_histories(run, layout)
+    inputs = np.hstack([inputs, inputs[:, -1:]])  # the last is never used
+    p, j, degree = len(shift), len(inputs), _degree(lifting)
+    ones = p - lifting.size(layout) - 1
+    for start, stop in spans(run.pairs(layout), len(space) // p - 1):
+        X = _even_then_odd(states[:, start : stop + 1])
+        V = _even_then_odd(inputs[:, start : stop + 1])
+        T = space[: p * X.shape[1]].reshape(p, -1)
+        if degree:
+            fill_monomials(lifting.parts[0].standardise(X), degree, T[ones:])
+        else:
+            theta = lifting(X, V)
+            T = T.astype(np.result_type(T, theta), copy=False)
+            T[j:ones], T[ones] = X[: ones - j] - shift[j:ones, None], 1
+            np.subtract(theta, shift[ones + 1 :, None], out=T[ones + 1 :])
+        T[:j] = V - shift[:j, None]
+        yield T
 
 # %% ../../nbs/methods/17_products.ipynb #f7feb282
 @functools.lru_cache(16)
@@ -101,7 +110,21 @@ def _repeats(record: Record, lifting: Lifting) -> tuple[Vector, Matrix] | None:
     rows, places = telling_rows(layout.n_state, degree)
     return (rows, places) if 5 * len(rows) < k else None
 
-# %% ../../nbs/methods/17_products.ipynb #e551420b
+# %% ../../nbs/methods/17_products.ipynb #0e2abbf5
+def _block_products(
+    T: Matrix, repeats: tuple[Vector, Matrix] | None, spare: Vector
+) -> tuple[Matrix, Matrix, int]:
+    """`T T*` and `T T'*` of one block, and the column of its last state."""
+    even, own = (T.shape[1] + 1) // 2, None
+    last = even - 1 if T.shape[1] % 2 else -1
+    if repeats:
+        telling = T[repeats[0]]
+        telling[:, last] = 0
+        own = thin_product(telling, T).ravel()[repeats[1]]
+    space = spare if spare.dtype == T.dtype else None
+    return *lagged_grams(T[:, :even], T[:, even:], own, space), last
+
+
 def _three_products(
     layout: Layout,
     lifting: Lifting,
@@ -110,21 +133,21 @@ def _three_products(
     batch: list[Run],
 ) -> Matrix:
     """`T T*`, `T T'*` and `T' T'* - T T*`, side by side."""
-
-    def of_run(run: Run) -> Matrix:
-        T, m = _columns(layout, lifting, shift, run), run.pairs(layout)
-        even, last, own = m // 2 + 1, m if m % 2 else m // 2, None
-        if repeats:
-            telling = T[repeats[0]]
-            telling[:, last] = 0
-            own = (telling @ T.T).ravel()[repeats[1]]
-        own, cross = lagged_grams(T[:, :even], T[:, even:], own)
-        ends = T[:, [last, 0]]
-        return np.hstack([own, cross, ends * [1, -1] @ ends.conj().T])
-
+    p, longest = len(shift), max(run.pairs(layout) for run in batch)
+    size = min(2 * max(5 * 2**15 // p, 512), longest)  # to stay in the cache
+    both = np.empty(p * (size + 1 + size // 2), shift.dtype)  # allocated once
+    space, spare = np.split(both, [p * (size + 1)])
+    sums: list[Any] = [0, 0, 0]
     with long_rows():  # a NaN is reported afterwards, by check_finite
-        total: Matrix = functools.reduce(operator.add, map(of_run, batch))
-    return total
+        for run in batch:
+            for i, T in enumerate(_blocks(layout, lifting, shift, run, space)):
+                if not i:
+                    first = T[:, 0].copy()
+                own, cross, last = _block_products(T, repeats, spare)
+                sums[:2] = sums[0] + own, sums[1] + cross
+            ends = np.column_stack([T[:, last], first])
+            sums[2] = sums[2] + ends * [1, -1] @ ends.conj().T
+    return np.hstack(sums)
 
 
 def gram_by_lifting_once(
@@ -146,7 +169,7 @@ def gram_by_lifting_once(
         _three_products, record.layout, lifting, shift[now], repeats
     )
     size = batch_size(len(now))
-    size *= 2 if record.pairs > 8 * size else 1  # the products halve it
+    size = min(4 * size, max(size, record.pairs // 2 + 1))  # several blocks
     total = sweep(record, task, operator.add, size, "Fitting")
     own, cross, ends = np.split(total, 3, axis=1)
     later = own + ends + np.diag(4 * EPS * own.diagonal())  # never 0 by chance
