@@ -21,7 +21,7 @@ from scipy.optimize import linear_sum_assignment
 # A contender takes the data, does its imports and any untimed set-up, and
 # returns the job to time.
 Contender = Callable[[np.ndarray], Callable[[], Any]]
-ROUNDS = 9
+ROUNDS = 25
 
 
 def peak_memory(job: Callable[[], Any]) -> tuple[Any, float, float]:
@@ -99,13 +99,18 @@ class Measurement:
         """The median over the turns."""
         return statistics.median(self.turns)
 
+    @property
+    def wants_more(self) -> bool:
+        """Whether another turn is worth its time."""
+        return not self.turns or (min(self.turns) < 5 and sum(self.turns) < 50)
+
 
 def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
     """Time contenders on their saved data, in turns after a warm-up.
 
     A machine's speed drifts, and taking turns spreads the drift over all.
-    One that needs over 4 s is far behind, and gets a single turn; over 10 s,
-    its first run counts as that turn.
+    Each stops after 50 s in all. One that needs over 5 s is far behind, and
+    gets a single turn; over 10 s, its first run counts as that turn.
     """
     with contextlib.ExitStack() as stack:
         pools = [stack.enter_context(_new_process()) for _ in entries]
@@ -119,7 +124,7 @@ def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
         ]
         for _ in range(ROUNDS):
             for pool, one in zip(pools, found):
-                if not one.turns or one.seconds < 4:
+                if one.wants_more:
                     time.sleep(0.1)  # the last one's BLAS threads still spin
                     one.turns.append(pool.submit(_turn).result())
     return found
