@@ -123,9 +123,9 @@ def test_a_strong_mode_that_no_probe_touches_is_found(passes):
     x[:, 2000:] = np.cos(5 * turns + rng.uniform(0, 7, POINTS - 2000))
     x[:, 500:550] = 1e3 * np.sin(20 * turns)  # zero in both end snapshots
     with pytest.warns(kn.KoopmanWarning, match="standing wave"):
-        eigenvalues = kn.fit_dmd(x, rank=1).eigenvalues
+        eigenvalues = kn.fit_dmd(x, rank=2).eigenvalues
     assert passes == ["probes", "gram"]
-    assert_allclose(eigenvalues, np.cos(2 * np.pi * 20 / N))
+    assert_allclose(eigenvalues, np.cos(2 * np.pi * np.array([5, 20]) / N))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,10 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
 import koopman_notes as kn
+from koopman_notes.data.trajectories import read_record
+from koopman_notes.methods import products
+from koopman_notes.methods.lifting import lifting_for
+from koopman_notes.methods.stacking import stacked
 
 RATES = np.array([0.999 * np.exp(0.3j), 0.9995 * np.exp(0.9j), np.exp(1.7j)])
 TRUE = np.r_[RATES, RATES.conj()]
@@ -216,25 +220,37 @@ def test_training_residuals_of_a_long_lifted_record():
     assert_allclose(model.summary().residual, expected, atol=1e-6)
 
 
-@pytest.mark.parametrize("n", [72_000, 72_001])
-@pytest.mark.parametrize(("channels", "delays"), [(4, 0), (2, 1)])
+@pytest.mark.parametrize("n", [85_000, 85_001])
+@pytest.mark.parametrize(("channels", "delays"), [(3, 0), (1, 2)])
 def test_repeated_monomials_give_the_plain_answer(channels, delays, n):
     rng = np.random.default_rng(0)
     x = scipy.signal.lfilter([1], [1, -0.7], rng.normal(size=(channels, n))).T
-    x[0], x[-1] = 9, -7  # ends that matter
+    x[0], x[-1] = 4, -3  # ends that matter
     runs = [x[:1002], x[1002:]]
     states = [snapshots(run, delays) for run in runs]
     theta, after = (
-        kn.Polynomial(4)(np.hstack(side).T / 2) for side in zip(*states)
+        kn.Polynomial(6)(np.hstack(side).T / 2) for side in zip(*states)
     )
     K = np.linalg.lstsq(theta, after)[0]
     model = kn.fit_edmd(
-        [1e3 + 5 * run for run in runs], kn.Polynomial(4), delays=delays
+        [1e3 + 5 * run for run in runs], kn.Polynomial(6), delays=delays
     )
     assert_spectrum(model, np.linalg.eigvals(K))
     expected = 1e3 + 10 * (theta[0] @ K)[1 : 1 + channels]
     step = model.forecast(1e3 + 5 * x[: delays + 1], 1)[0]
     assert_allclose(step, expected, rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize("n", [130_000, 130_001])
+def test_telling_rows_give_the_plain_products(n):
+    """Checked before the fit, whose second pass would mend an error."""
+    record = read_record(np.random.default_rng(0).normal(3, 2, (n, 5)))
+    lifting = lifting_for(record, kn.Polynomial(4), None)
+    assert products._repeats(record, lifting) is not None
+    M = stacked(record.layout, lifting, record.runs)
+    G, shift = products.gram_by_lifting_once(record, lifting, np.zeros(len(M)))
+    M -= shift[:, None]
+    assert_allclose(G, M @ M.T, rtol=1e-11, atol=1e-6)
 
 
 @pytest.mark.parametrize("kind", [float, complex])
