@@ -121,7 +121,7 @@ def test_a_strong_mode_that_no_probe_touches_is_found(passes):
     x, rng = np.zeros((N + 1, POINTS)), np.random.default_rng(0)
     turns = 2 * np.pi * np.arange(N + 1)[:, None] / N
     x[:, 2000:] = np.cos(5 * turns + rng.uniform(0, 7, POINTS - 2000))
-    x[:, 500:550] = 1e3 * np.sin(20 * turns)  # zero in both end snapshots
+    x[:, 500:550] = 25 * np.sin(20 * turns)  # zero in both end snapshots
     with pytest.warns(kn.KoopmanWarning, match="standing wave"):
         eigenvalues = kn.fit_dmd(x, rank=2).eigenvalues
     assert passes == ["probes", "gram"]
