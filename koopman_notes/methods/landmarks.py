@@ -42,7 +42,7 @@ from koopman_notes.numerics.base import (
 )
 from ..numerics.blocks import spans
 
-# %% ../../nbs/methods/15_landmarks.ipynb #174fca1d
+# %% ../../nbs/methods/15_landmarks.ipynb #6378ed0d
 @dataclass(frozen=True)
 class _Misses:
     """The worst miss, and some of the points `(channels, j)` that fail."""
@@ -87,7 +87,7 @@ def _worst(
 def _points(
     part: Part, layout: Layout, stride: int, batch: list[Run]
 ) -> Matrix:
-    """Every `stride`-th of the points that a fit lifts, in columns."""
+    """One in `stride` of the points that a fit lifts, in columns."""
     joint, found = part.dictionary.on == "all", []
     for run in batch:
         X, X_next, V = state_pairs([run], layout)
@@ -223,7 +223,7 @@ def _search(
         candidates = np.hstack([kept, misses.points[:, ::stride]])
     return theta, misses.worst
 
-# %% ../../nbs/methods/15_landmarks.ipynb #1995dff7
+# %% ../../nbs/methods/15_landmarks.ipynb #e9e5b4a6
 def kernel_lifting(
     record: Record,
     kernel: KernelFunction,
@@ -251,10 +251,7 @@ def kernel_lifting(
     part = Part(theta, 0, False, centre, scale)
     plain = record.pairs <= min(300, most)
     if plain:
-        points, whole = (
-            part.standardise(sample_points(record, 300)[rows]),
-            True,
-        )
+        points = part.standardise(sample_points(record, 300)[rows])
     else:
         points, whole = _candidates(record, part)
     _check_kernel(kernel, points)

@@ -20,8 +20,8 @@ from koopman_notes.numerics.moments import (
 
 WITNESSES = 4
 
-# %% ../../nbs/methods/21_probes.ipynb #1bb8eba8
-def completed_gram(P: Matrix, images: Matrix, noise: float = 0.0) -> Matrix:
+# %% ../../nbs/methods/21_probes.ipynb #29e0b773
+def completed_gram(P: Matrix, images: Matrix) -> Matrix:
     """A Hermitian `(n, n)` that maps orthonormal `P (n, k)` to `images`."""
     core = P.conj().T @ images
     outside = images - P @ core
@@ -29,8 +29,7 @@ def completed_gram(P: Matrix, images: Matrix, noise: float = 0.0) -> Matrix:
     live = L.diagonal() != 0
     beyond = outside[:, live] @ inverse_triangle(L[live][:, live]).conj().T
     known = (outside + P @ core / 2) @ P.conj().T
-    rest = gram(beyond) + noise * (np.eye(len(P)) - gram(P))
-    G: Matrix = known + known.conj().T + rest
+    G: Matrix = known + known.conj().T + gram(beyond)
     return G
 
 # %% ../../nbs/methods/21_probes.ipynb #d7a854a8
@@ -85,7 +84,7 @@ def _choose(
     P[inner, len(edges) :] = basis[:, :k]
     return P
 
-# %% ../../nbs/methods/21_probes.ipynb #c1dc9353
+# %% ../../nbs/methods/21_probes.ipynb #89251654
 @dataclass(frozen=True)
 class Probed:
     """A stand-in `G (n, n)`, and its `misses (n, 4)` on the witnesses."""
@@ -155,8 +154,9 @@ def probe(
     )
     found = slabs.total(functools.partial(_images, edges, rows)).conj().T
     images, seen = np.split(found, [-WITNESSES], axis=1)
-    misses = _outside(P, seen - completed_gram(P, images) @ witnesses)
+    G = completed_gram(P, images)
+    misses = _outside(P, seen - G @ witnesses)
     noise = np.vdot(witnesses, misses).real / np.linalg.norm(witnesses) ** 2
     noise = max(float(noise), 0.0)
-    G = completed_gram(P, images, noise)
+    G += noise * (np.eye(len(P)) - gram(P))
     return Probed(G, P, misses - noise * witnesses, noise, starts, centred)
