@@ -156,7 +156,7 @@ def edmd_products(x: np.ndarray) -> Job:
 def edmd_floor(x: np.ndarray) -> Job:
     rows, places = telling_rows(x.shape[1], DEGREE)
     k = len(places)
-    return _square_product(len(x) * k * (0.75 * k + len(rows)))
+    return _square_product(len(x) * k * (0.75 * k + len(rows) / 2))
 
 
 def ours_kernel(x: np.ndarray) -> Job:

@@ -190,22 +190,16 @@ SLIPS = {
             "L",
         ),
         (
-            "the odd pair left out of X X'*",
-            "numerics/moments",
-            "if spare.size:",
+            "the column before an odd run not cleared",
+            "methods/products",
+            "if start < 0:",
             "if False:",
         ),
         (
-            "the odd pair left out of X X*",
-            "numerics/moments",
-            " / 2 + gram(spare)",
-            " / 2",
-        ),
-        (
-            "the last state counted in X X*",
+            "the first state of an odd run taken for the zeros",
             "methods/products",
-            "telling[:, last] = 0",
-            "pass",
+            "0 if run.pairs(layout) % 2 else h",
+            "h",
         ),
         (
             "landmarks ignore the earlier ones",
@@ -218,6 +212,32 @@ SLIPS = {
             "methods/products",
             "ends * [1, -1]",
             "ends * [-1, 1]",
+        ),
+    ],
+    "test_tiles.py": [
+        (
+            "the circle of rows left open",
+            "numerics/tiles",
+            "np.copyto(spare, first)",
+            "pass",
+        ),
+        (
+            "bands reach short of half-way round",
+            "numerics/tiles",
+            "(p // 2 + 7) // 2 * 2",
+            "(p // 2 + 5) // 2 * 2",
+        ),
+        (
+            "the rows past the last band left out",
+            "numerics/tiles",
+            "other[cut:] @ thin.T",
+            "0",
+        ),
+        (
+            "the successor's difference reversed",
+            "numerics/neighbours",
+            "np.subtract(E_next, E,",
+            "np.subtract(E, E_next,",
         ),
     ],
     "test_probes.py": [
@@ -236,7 +256,7 @@ SLIPS = {
         (
             "probed images not conjugated",
             "methods/probes",
-            "fields @ slab.conj().T",
+            "thin_product(fields, slab)",
             "fields @ slab.T",
         ),
         (

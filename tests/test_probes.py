@@ -73,10 +73,10 @@ def passes(monkeypatch):
     """The kind of each summing pass over a field, in order."""
     kinds, total = [], Slabs.total
 
-    def watched(self, function):
+    def watched(self, function, *size):
         other = "refined" if "gram" in kinds else "probes"
         kinds.append("gram" if function is gram else other)
-        return total(self, function)
+        return total(self, function, *size)
 
     monkeypatch.setattr(Slabs, "total", watched)
     return kinds

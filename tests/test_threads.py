@@ -35,7 +35,7 @@ def test_results_keep_their_order_when_work_is_shared():
 
 def test_a_serial_blas_of_another_package_costs_no_cores():
     pytest.importorskip("scs")
-    threads._blas.cache_clear()
+    threads.blas_libraries.cache_clear()
     with threads.one_blas_thread() as cores:
         assert cores == 3
 

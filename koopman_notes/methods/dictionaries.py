@@ -121,7 +121,7 @@ def parts_of(dictionary: Any) -> tuple[Dictionary, ...]:
         )
     return (Custom(dictionary),)
 
-# %% ../../nbs/methods/10_dictionaries.ipynb #35901f01
+# %% ../../nbs/methods/10_dictionaries.ipynb #3c7983a9
 @functools.cache
 def monomial_steps(
     channels: int, degree: int
@@ -139,8 +139,8 @@ def monomial_steps(
 
 def fill_monomials(x: Matrix, degree: int, out: Matrix) -> None:
     """Write the monomials of points `x (channels, n)` into `out (k, n)`."""
-    out[0] = 1
-    for i, source, target in monomial_steps(len(x), degree):
+    out[0], out[1 : 1 + len(x)] = 1, x
+    for i, source, target in monomial_steps(len(x), degree)[len(x) :]:
         np.multiply(x[i], out[source], out=out[target])
 
 

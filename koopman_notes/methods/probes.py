@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['WITNESSES', 'completed_gram', 'Probed', 'probe']
 
-# %% ../../nbs/methods/21_probes.ipynb #4895e76f
+# %% ../../nbs/methods/21_probes.ipynb #c01ae462
 import functools
 from dataclasses import dataclass
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from .slabs import Slabs
 from ..numerics.base import EPS, Matrix, Vector
+from ..numerics.blocks import aligned
 from ..numerics.factorisations import inverse_triangle, ritz_pairs
 from koopman_notes.numerics.moments import (
     TRUSTED_ERROR,
     first_factor,
     gram,
 )
+from ..numerics.tiles import thin_product
 
 WITNESSES = 4
 
@@ -84,7 +86,7 @@ def _choose(
     P[inner, len(edges) :] = basis[:, :k]
     return P
 
-# %% ../../nbs/methods/21_probes.ipynb #89251654
+# %% ../../nbs/methods/21_probes.ipynb #3599e83e
 @dataclass(frozen=True)
 class Probed:
     """A stand-in `G (n, n)`, and its `misses (n, 4)` on the witnesses."""
@@ -127,11 +129,10 @@ def _outside(P: Matrix, vectors: Matrix) -> Matrix:
 
 def _images(edges: Vector, rows: Matrix, slab: Matrix) -> Matrix:
     """`P* M M*` on a slab; the first probes just pick the `edges`."""
-    fields = np.empty((len(edges) + len(rows), slab.shape[1]), rows.dtype)
+    fields = aligned(len(edges) + len(rows), slab.shape[1], rows.dtype)
     fields[: len(edges)] = slab[edges]
     np.matmul(rows, slab, out=fields[len(edges) :])
-    images: Matrix = fields @ slab.conj().T
-    return images
+    return thin_product(fields, slab)
 
 
 def probe(
@@ -152,7 +153,8 @@ def probe(
     rows = np.ascontiguousarray(
         np.hstack([P[:, len(edges) :], witnesses]).conj().T
     )
-    found = slabs.total(functools.partial(_images, edges, rows)).conj().T
+    function = functools.partial(_images, edges, rows)
+    found = slabs.total(function, 5 * 2**16).conj().T  # small, as used twice
     images, seen = np.split(found, [-WITNESSES], axis=1)
     G = completed_gram(P, images)
     misses = _outside(P, seen - G @ witnesses)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['telling_rows', 'gram_by_lifting_once', 'gram_by_recurrence']
 
-# %% ../../nbs/methods/17_products.ipynb #0328b9fc
+# %% ../../nbs/methods/17_products.ipynb #bf5c7f7f
 import functools
 import operator
 from collections.abc import Iterator
@@ -28,14 +28,11 @@ from koopman_notes.methods.sweeps import (
     sweep,
 )
 from ..numerics.base import EPS, Matrix, Vector
-from ..numerics.blocks import as_float, long_rows, spans
-from koopman_notes.numerics.moments import (
-    hankel_gram,
-    lagged_grams,
-    thin_product,
-)
+from ..numerics.blocks import as_float, long_rows
+from ..numerics.moments import hankel_gram
+from ..numerics.neighbours import LaggedGrams, Repeats
 
-# %% ../../nbs/methods/17_products.ipynb #3afde89f
+# %% ../../nbs/methods/17_products.ipynb #bc57bd77
 def _degree(lifting: Lifting) -> int:
     """The degree of a lone, standardised polynomial; otherwise 0."""
     if len(lifting.parts) != 1 or lifting.parts[0].centre is None:
@@ -44,25 +41,33 @@ def _degree(lifting: Lifting) -> int:
     return dictionary.degree if isinstance(dictionary, Polynomial) else 0
 
 
-def _even_then_odd(X: Matrix) -> Matrix:
-    ordered, even = np.empty(X.shape, X.dtype), (X.shape[1] + 1) // 2
-    ordered[:, :even], ordered[:, even:] = X[:, ::2], X[:, 1::2]
+def _odd_then_even(X: Matrix, start: int, stop: int) -> Matrix:
+    """Columns `start` to `stop` inclusive, with column 0 standing for -1."""
+    h = (stop - start) // 2
+    ordered = np.empty((len(X), 2 * h + 1), X.dtype)
+    ordered[:, :h] = X[:, start + 1 : stop : 2]
+    ordered[:, h] = X[:, max(start, 0)]
+    ordered[:, h + 1 :] = X[:, start + 2 : stop + 1 : 2]
     return ordered
 
 
 def _blocks(
-    layout: Layout, lifting: Lifting, shift: Vector, run: Run, space: Vector
+    layout: Layout, lifting: Lifting, shift: Vector, run: Run, space: Matrix
 ) -> Iterator[Matrix]:
     """`T` less `shift`, in blocks that share an end and overwrite `space`."""
     x = np.asarray(run.x, float if layout.real else complex)
-    states, inputs = hankel(x, layout.delays), input_histories(run, layout)
+    states = hankel(x, layout.delays) if layout.delays else x.T
+    inputs = input_histories(run, layout)
     inputs = np.hstack([inputs, inputs[:, -1:]])  # the last is never used
-    p, j, degree = len(shift), len(inputs), _degree(lifting)
-    ones = p - lifting.size(layout) - 1
-    for start, stop in spans(run.pairs(layout), len(space) // p - 1):
-        X = _even_then_odd(states[:, start : stop + 1])
-        V = _even_then_odd(inputs[:, start : stop + 1])
-        T = space[: p * X.shape[1]].reshape(p, -1)
+    j, degree, m = len(inputs), _degree(lifting), run.pairs(layout)
+    ones, size = len(shift) - lifting.size(layout) - 1, space.shape[1] - 1
+    for start in range(-(m % 2), m, size):
+        stop = min(start + size, m)
+        X = _odd_then_even(states, start, stop)
+        V, T = X[:0], space[:, : X.shape[1]]
+        if j:
+            V = _odd_then_even(inputs, start, stop)
+            T[:j] = V - shift[:j, None]
         if degree:
             fill_monomials(lifting.parts[0].standardise(X), degree, T[ones:])
         else:
@@ -70,12 +75,13 @@ def _blocks(
             T = T.astype(np.result_type(T, theta), copy=False)
             T[j:ones], T[ones] = X[: ones - j] - shift[j:ones, None], 1
             np.subtract(theta, shift[ones + 1 :, None], out=T[ones + 1 :])
-        T[:j] = V - shift[:j, None]
+        if start < 0:
+            T[:, T.shape[1] // 2] = 0
         yield T
 
-# %% ../../nbs/methods/17_products.ipynb #f7feb282
+# %% ../../nbs/methods/17_products.ipynb #d258da39
 @functools.lru_cache(16)
-def telling_rows(channels: int, degree: int) -> tuple[Vector, Matrix]:
+def telling_rows(channels: int, degree: int) -> Repeats:
     """Rows `(j,)` that hold all entries of the monomials' Gram matrix `G`.
 
     With the `places (k, k)` that follow, `G[rows].ravel()[places]` is `G`.
@@ -99,7 +105,7 @@ def telling_rows(channels: int, degree: int) -> tuple[Vector, Matrix]:
     return np.array(rows), places[kinds]
 
 
-def _repeats(record: Record, lifting: Lifting) -> tuple[Vector, Matrix] | None:
+def _repeats(record: Record, lifting: Lifting) -> Repeats | None:
     """The telling rows of `T`, where they are few and worth the search."""
     layout, degree = record.layout, _degree(lifting)
     k = lifting.size(layout)
@@ -110,44 +116,35 @@ def _repeats(record: Record, lifting: Lifting) -> tuple[Vector, Matrix] | None:
     rows, places = telling_rows(layout.n_state, degree)
     return (rows, places) if 5 * len(rows) < k else None
 
-# %% ../../nbs/methods/17_products.ipynb #0e2abbf5
-def _block_products(
-    T: Matrix, repeats: tuple[Vector, Matrix] | None, spare: Vector
-) -> tuple[Matrix, Matrix, int]:
-    """`T T*` and `T T'*` of one block, and the column of its last state."""
-    even, own = (T.shape[1] + 1) // 2, None
-    last = even - 1 if T.shape[1] % 2 else -1
-    if repeats:
-        telling = T[repeats[0]]
-        telling[:, last] = 0
-        own = thin_product(telling, T).ravel()[repeats[1]]
-    space = spare if spare.dtype == T.dtype else None
-    return *lagged_grams(T[:, :even], T[:, even:], own, space), last
-
-
+# %% ../../nbs/methods/17_products.ipynb #1a082c55
 def _three_products(
     layout: Layout,
     lifting: Lifting,
     shift: Vector,
-    repeats: tuple[Vector, Matrix] | None,
+    repeats: Repeats | None,
     batch: list[Run],
 ) -> Matrix:
     """`T T*`, `T T'*` and `T' T'* - T T*`, side by side."""
     p, longest = len(shift), max(run.pairs(layout) for run in batch)
-    size = min(2 * max(5 * 2**15 // p, 512), longest)  # to stay in the cache
-    both = np.empty(p * (size + 1 + size // 2), shift.dtype)  # allocated once
-    space, spare = np.split(both, [p * (size + 1)])
-    sums: list[Any] = [0, 0, 0]
+    half = 8 * max(3 * 2**12 // p, 64)  # to stay in the cache
+    half = min(half, (longest + 1) // 2)
+    grams = LaggedGrams(p, half, shift.dtype, repeats)
+    adder = functools.cache(grams.adder)
+    ends: Any = 0
     with long_rows():  # a NaN is reported afterwards, by check_finite
         for run in batch:
-            for i, T in enumerate(_blocks(layout, lifting, shift, run, space)):
+            blocks = _blocks(layout, lifting, shift, run, grams.space)
+            for i, T in enumerate(blocks):
+                if T.dtype != shift.dtype:  # complex only at some states
+                    shift = shift.astype(T.dtype)
+                    return _three_products(layout, lifting, shift, None, batch)
+                h = T.shape[1] // 2
                 if not i:
-                    first = T[:, 0].copy()
-                own, cross, last = _block_products(T, repeats, spare)
-                sums[:2] = sums[0] + own, sums[1] + cross
-            ends = np.column_stack([T[:, last], first])
-            sums[2] = sums[2] + ends * [1, -1] @ ends.conj().T
-    return np.hstack(sums)
+                    first = T[:, 0 if run.pairs(layout) % 2 else h].copy()
+                adder(h)()
+            both = np.column_stack([T[:, -1], first])
+            ends = ends + both * [1, -1] @ both.conj().T
+        return np.hstack([*grams.totals(), ends])
 
 
 def gram_by_lifting_once(
