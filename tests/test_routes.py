@@ -392,6 +392,22 @@ def test_a_period_in_step_with_the_sample_raises_no_alarm(period, n):
     assert_allclose(model.forecast(x[:1], 5), x[1:6], atol=1e-6)
 
 
+def test_centres_cover_a_period_in_step_with_the_sample():
+    angle = 2 * np.pi * (np.arange(100_001) % 20) / 20
+    x = np.column_stack([np.cos(angle), np.sin(angle)])
+    model = kn.fit_edmd(x, kn.RadialBasis(20))
+    assert_allclose(model.forecast(x[:1], 5), x[1:6], atol=1e-6)
+
+
+def test_centres_cover_short_runs_beyond_their_starts():
+    ends = np.random.default_rng(0).uniform(-1, 1, (5000, 1))
+    runs = list(ends[:, None] + 10 * np.arange(4)[:, None])  # three pairs each
+    lifting = lifting_for(read_record(runs), kn.RadialBasis(12), None)
+    part = lifting.parts[0]
+    centres = part.dictionary.centres * part.scale + part.centre
+    assert set(np.round(centres.ravel() / 10)) == {0, 1, 2}
+
+
 def test_the_size_limit_of_a_kernel_warns():
     x = np.random.default_rng(0).normal(size=(800, 3))
     with pytest.warns(kn.KoopmanWarning, match="max_features=40"):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['kernel_lifting', 'feature_precision', 'default_ridge']
 
-# %% ../../nbs/methods/15_landmarks.ipynb #91134cad
+# %% ../../nbs/methods/15_landmarks.ipynb #3c91d175
 import functools
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -29,6 +29,7 @@ from koopman_notes.methods.sweeps import (
     batch_size,
     record_spread,
     sample_points,
+    scattered,
     side_by_side,
     state_pairs,
     sweep,
@@ -42,7 +43,7 @@ from koopman_notes.numerics.base import (
 )
 from ..numerics.blocks import spans
 
-# %% ../../nbs/methods/15_landmarks.ipynb #6378ed0d
+# %% ../../nbs/methods/15_landmarks.ipynb #cf2c4c60
 @dataclass(frozen=True)
 class _Misses:
     """The worst miss, and some of the points `(channels, j)` that fail."""
@@ -57,14 +58,6 @@ class _Misses:
         return _Misses(
             max(self.worst, other.worst), points[:, ::stride], self.most
         )
-
-
-def _scattered(n: int, stride: int) -> Vector:
-    """One index from each `stride` of `range(n)`, in step with no period."""
-    starts = np.arange(0, n, stride)
-    offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1 * stride
-    found: Vector = np.minimum(starts + offsets.astype(int), n - 1)
-    return found
 
 
 def _not_a_kernel(kernel: KernelFunction) -> ValueError:
@@ -95,7 +88,7 @@ def _points(
         for states, inputs in ((X, V), (X_next[:, new], V[:, new])):
             points = np.vstack([states, inputs]) if joint else states
             if stride > 1:
-                points = points[:, _scattered(points.shape[1], stride)]
+                points = points[:, scattered(points.shape[1], stride)]
             found.append(points)
     return part.standardise(np.hstack(found))
 
@@ -119,7 +112,7 @@ def _misses(
     worst = _worst(missed, sizes, theta.kernel) / unit
     return _Misses(worst, points[:, missed > tolerance * unit], most)
 
-# %% ../../nbs/methods/15_landmarks.ipynb #7c802125
+# %% ../../nbs/methods/15_landmarks.ipynb #3c6e5d54
 def _check_kernel(kernel: KernelFunction, points: Matrix) -> None:
     """Refuse a function whose values cannot be inner products."""
     if isinstance(kernel, RadialKernel):
@@ -154,7 +147,7 @@ def _check_scale(kernel: KernelFunction, points: Matrix) -> None:
             )
     elif isinstance(kernel, RadialKernel):
         n = points.shape[1]
-        some = points[:, _scattered(n, -(-n // 200))]
+        some = points[:, scattered(n, -(-n // 200))]
         G = inner_products(kernel, some, some)
         nearest = np.median((G - np.eye(len(G))).max(axis=0))
         if nearest < 1e-30 or G.min() > 1 - 1e-7:

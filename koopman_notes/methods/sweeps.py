@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['T', 'input_rows', 'input_histories', 'state_pairs', 'batches', 'sweep', 'batch_size', 'Spread', 'batch_spread',
-           'record_spread', 'side_by_side', 'sample_points']
+           'record_spread', 'scattered', 'side_by_side', 'sample_points']
 
 # %% ../../nbs/methods/13_sweeps.ipynb #bbf2139c
 import functools
@@ -178,10 +178,19 @@ def record_spread(record: Record) -> Spread:
     function = functools.partial(batch_spread, layout)
     return sweep(record, function, Spread.__add__, size, "Measuring")
 
-# %% ../../nbs/methods/13_sweeps.ipynb #f2046ec6
+# %% ../../nbs/methods/13_sweeps.ipynb #6365e1e9
+def scattered(n: int, stride: int) -> Vector:
+    """One index from each `stride` of `range(n)`."""
+    starts = np.arange(0, n, stride)
+    offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1 * stride
+    found: Vector = np.minimum(starts + offsets.astype(int), n - 1)
+    return found
+
+
 def _sampled(layout: Layout, stride: int, batch: list[Run]) -> Matrix:
     X, _, V = state_pairs(batch, layout)
-    return np.vstack([X[:, ::stride], V[:, ::stride]])
+    some = scattered(X.shape[1], stride)
+    return np.vstack([X[:, some], V[:, some]])
 
 
 def side_by_side(first: Matrix, second: Matrix) -> Matrix:

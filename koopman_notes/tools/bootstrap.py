@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Fit', 'Bootstrap', 'bootstrap']
 
-# %% ../../nbs/tools/12_resampling_bootstrap.ipynb #986e58b4
+# %% ../../nbs/tools/12_resampling_bootstrap.ipynb #c53d5b59
 import inspect
 import warnings
 from collections.abc import Callable
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.trajectories import read_record
+from ..methods.sweeps import scattered
 from ..model.forecasting import as_given, simulate
 from ..model.koopman import KoopmanModel
 from ..model.parts import driving_rows, history_samples, state_rows
@@ -217,12 +218,12 @@ class Bootstrap:
             f"{self.block}, of {self.model!r}>"
         )
 
-# %% ../../nbs/tools/12_resampling_bootstrap.ipynb #7420b930
+# %% ../../nbs/tools/12_resampling_bootstrap.ipynb #592655e8
 def _check_evidence(model: KoopmanModel, tape: Tape) -> None:
     parts, m = model.parts, len(tape.starts)
     k = parts.evidence.unknowns
     most = min(2000, max(2**22 // tape.layout.n_state, 20))
-    starts = tape.starts[:: -(-m // most)]
+    starts = tape.starts[scattered(m, -(-m // most))]
     measured, errors = free_run_errors(parts, tape, starts, 1)
     moves = (tape.x != tape.x[0]).any(axis=0)
     spread = np.var(measured[:, 0], axis=0)
