@@ -6,7 +6,7 @@ from pathlib import Path
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from book import api, equations, pages
+from book import api, equations, kernels, pages
 
 
 def add_static_files(app: Sphinx, config: Config) -> None:
@@ -29,6 +29,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # are read but omits to say so.
     if numbering := app.extensions.get("sphinx_multitoc_numbering"):
         numbering.parallel_read_safe = True
+    kernels.use_socket_files()
     app.connect("config-inited", add_static_files)
     app.add_css_file("book.css", priority=900)
     app.connect("source-read", pages.strip_directives)

@@ -14,6 +14,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from PIL import Image
 
+from book.kernels import use_socket_files
 from book.notebooks import notebook_paths
 from scripts import JOBS, ROOT
 
@@ -30,6 +31,7 @@ def look_alike(first: str, second: str) -> bool:
 def refresh(path: Path) -> bool:
     """Run one notebook, and return whether its file had to change."""
     old, new = (nbformat.read(path, as_version=4) for _ in range(2))
+    use_socket_files()
     with tempfile.TemporaryDirectory() as folder:
         NotebookClient(
             new,
