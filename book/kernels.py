@@ -6,7 +6,7 @@ import secrets
 import tempfile
 from typing import Any
 
-from jupyter_client import KernelManager
+from jupyter_client.manager import KernelManager
 
 
 @functools.cache
@@ -26,4 +26,4 @@ def use_socket_files() -> None:
             options = {"transport": "ipc", "ip": stem, **options}
         plain(self, *args, **options)
 
-    KernelManager.__init__ = start
+    KernelManager.__init__ = start  # type: ignore[method-assign]

@@ -117,7 +117,7 @@ SLIPS = {
         ),
         (
             "truncation counts the past inputs",
-            "methods/regression",
+            "methods/coordinates",
             "unexplained(X, np.vstack([past, constant]))",
             "unexplained(X, constant)",
         ),
@@ -200,6 +200,12 @@ SLIPS = {
             "methods/products",
             "0 if run.pairs(layout) % 2 else h",
             "h",
+        ),
+        (
+            "points sampled at a fixed stride",
+            "methods/sweeps",
+            "starts + offsets.astype(int)",
+            "starts",
         ),
         (
             "landmarks ignore the earlier ones",

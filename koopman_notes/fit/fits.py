@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['fit_dmd', 'fit_edmd', 'fit_kernel_edmd', 'fit_companion_dmd']
 
-# %% ../../nbs/fit/02_fits.ipynb #8e681252
+# %% ../../nbs/fit/02_fits.ipynb #9bd2d856
 import contextlib
 import functools
 from dataclasses import replace
@@ -13,7 +13,9 @@ import numpy as np
 
 from ..data.trajectories import read_record
 from .pipeline import fit_record
+from ..methods.coordinates import Settings
 from ..methods.dmd import companion_matrix
+from ..methods.dynamics import Dynamics, weigh
 from ..methods.fields import is_clean_field
 from ..methods.kernels import RadialKernel, as_kernel
 from koopman_notes.methods.landmarks import (
@@ -22,7 +24,6 @@ from koopman_notes.methods.landmarks import (
     kernel_lifting,
 )
 from ..methods.lifting import Lifting, lifting_for
-from ..methods.regression import Dynamics, Settings, weigh
 from ..methods.slabs import NotFiniteError
 from ..methods.snapshots import whole_snapshots
 from ..model.koopman import KoopmanModel

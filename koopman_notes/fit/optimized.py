@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['fit_optimized_dmd']
 
-# %% ../../nbs/fit/04_optimized.ipynb #b9f6bb8f
+# %% ../../nbs/fit/04_optimized.ipynb #646f0450
 import datetime
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ from ..data.clock import SECONDS, Clock, read_clock
 from ..data.layout import Layout
 from ..data.samples import as_several
 from ..data.trajectories import read_record
+from ..methods.dynamics import Dynamics, Evidence
 from ..methods.lifting import Lifting
 from koopman_notes.methods.optimized import (
     MOST_GROWTH,
@@ -28,7 +29,6 @@ from koopman_notes.methods.rates import (
     search_rates,
     supported,
 )
-from ..methods.regression import Dynamics, Evidence
 from ..model.koopman import KoopmanModel
 from ..model.parts import Curve, Parts
 from koopman_notes.numerics.base import (

@@ -3,15 +3,16 @@
 # %% auto #0
 __all__ = ['adapt', 'fit_record']
 
-# %% ../../nbs/fit/01_pipeline.ipynb #8a125e41
+# %% ../../nbs/fit/01_pipeline.ipynb #f926039e
 from dataclasses import replace
 
 from ..data.layout import Layout
 from ..data.trajectories import Record
+from ..methods.coordinates import Settings
 from ..methods.diagnosis import diagnose
 from ..methods.fields import fit_wide, is_wide
 from ..methods.lifting import Lifting
-from ..methods.regression import Settings, regress_carefully
+from ..methods.regression import regress_carefully
 from ..methods.snapshots import gather
 from ..model.koopman import KoopmanModel
 from ..model.parts import Parts

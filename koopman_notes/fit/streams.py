@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Accumulator']
 
-# %% ../../nbs/fit/03_streams.ipynb #6e4f331a
+# %% ../../nbs/fit/03_streams.ipynb #f1fc5f82
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -16,6 +16,7 @@ from ..data.samples import as_one
 from ..data.trajectories import SPLIT_ADVICE, Record, precision_of
 from .pipeline import adapt
 from ..methods.bases import RadialBasis
+from ..methods.coordinates import Settings
 from ..methods.diagnosis import diagnose
 from koopman_notes.methods.dictionaries import (
     Custom,
@@ -25,7 +26,7 @@ from koopman_notes.methods.dictionaries import (
     parts_of,
 )
 from ..methods.lifting import Lifting, lifting_for, seen_by
-from ..methods.regression import Settings, regress
+from ..methods.regression import regress
 from ..methods.snapshots import Snapshots
 from ..methods.stacking import check_finite, rows_of, stacked
 from koopman_notes.methods.sweeps import (

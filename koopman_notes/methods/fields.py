@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['is_wide', 'is_clean_field', 'fit_wide']
 
-# %% ../../nbs/methods/22_fields.ipynb #ec5d9547
+# %% ../../nbs/methods/22_fields.ipynb #9ee8ee65
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,15 +12,12 @@ import scipy.linalg
 
 from ..data.layout import Signal
 from ..data.trajectories import Record, Run
+from .coordinates import Settings
 from .diagnosis import diagnose
+from .dynamics import Dynamics
 from .lifting import Lifting
 from .probes import probe
-from koopman_notes.methods.regression import (
-    Dynamics,
-    Regression,
-    Settings,
-    regress,
-)
+from .regression import Regression, regress
 from .slabs import Slabs, has_offset
 from .snapshots import Snapshots, whole_snapshots
 from ..numerics.base import EPS, Matrix, require_memory
@@ -34,24 +31,28 @@ from koopman_notes.numerics.moments import (
     refined_factor,
 )
 
-# %% ../../nbs/methods/22_fields.ipynb #d6d8c78c
+# %% ../../nbs/methods/22_fields.ipynb #1d179919
 def _fields(record: Record) -> list[Any]:
     return [
         a for run in record.runs for a in (run.x, run.x_next) if a is not None
     ]
 
 
+def _pays(n: int, channels: int, delays: int = 0) -> bool:
+    return channels > 2 * n and n * channels * (delays + 1) > 2e5
+
+
 def is_wide(record: Record) -> bool:
     """Whether a record has enough channels for this route to pay."""
-    n, channels = sum(map(len, _fields(record))), record.layout.n_x
-    return channels > 2 * n and n * channels * (record.layout.delays + 1) > 2e5
+    n = sum(map(len, _fields(record)))
+    return _pays(n, record.layout.n_x, record.layout.delays)
 
-# %% ../../nbs/methods/22_fields.ipynb #0fe8d83d
+# %% ../../nbs/methods/22_fields.ipynb #c7bdb0b8
 def is_clean_field(x: Any) -> bool:
     """Whether `x` is one large, wide array whose first snapshot is finite."""
     if type(x) not in (np.ndarray, np.memmap) or x.dtype.kind not in "fc":
         return False
-    wide = x.size > 2**22 and x.size > 2 * len(x) ** 2
+    wide = x.size > 2**22 and _pays(len(x), x[0].size)
     return bool(wide and np.isfinite(x[0]).all())
 
 # %% ../../nbs/methods/22_fields.ipynb #10f99ef5

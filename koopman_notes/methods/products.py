@@ -116,7 +116,7 @@ def _repeats(record: Record, lifting: Lifting) -> Repeats | None:
     rows, places = telling_rows(layout.n_state, degree)
     return (rows, places) if 5 * len(rows) < k else None
 
-# %% ../../nbs/methods/17_products.ipynb #1a082c55
+# %% ../../nbs/methods/17_products.ipynb #4126a364
 def _three_products(
     layout: Layout,
     lifting: Lifting,
@@ -146,7 +146,7 @@ def _three_products(
             ends = ends + both * [1, -1] @ both.conj().T
         return np.hstack([*grams.totals(), ends])
 
-
+# %% ../../nbs/methods/17_products.ipynb #0500dea6
 def gram_by_lifting_once(
     record: Record, lifting: Lifting, shift: Vector
 ) -> tuple[Matrix, Vector]:

@@ -25,7 +25,7 @@ from ..numerics.moments import gram
 
 SLAB_SIZE = 2**19
 
-# %% ../../nbs/methods/20_slabs.ipynb #341f325b
+# %% ../../nbs/methods/20_slabs.ipynb #34d790ed
 def has_offset(field: Any) -> bool:
     """Whether a sample of points shows a mean field larger than the motion."""
     if is_lazy(field):  # sampling would read every chunk
@@ -36,7 +36,7 @@ def has_offset(field: Any) -> bool:
         mean, motion = sample.mean(axis=0), sample.std(axis=0)
         return bool(np.linalg.norm(mean) > np.linalg.norm(motion))
 
-
+# %% ../../nbs/methods/20_slabs.ipynb #a65e8a7b
 class NotFiniteError(ValueError):
     """A sum over the slabs met NaN or infinity, or overflowed."""
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Curve', 'Parts', 'history_samples', 'state_rows', 'driving_rows', 'read_states']
 
-# %% ../../nbs/model/01_parts.ipynb #bf864235
+# %% ../../nbs/model/01_parts.ipynb #7562f47d
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -25,8 +25,8 @@ from koopman_notes.data.trajectories import (
     shared_clock,
 )
 from ..methods.delays import hankel
+from ..methods.dynamics import Dynamics, Evidence
 from ..methods.lifting import Lifting
-from ..methods.regression import Dynamics, Evidence
 from ..numerics.base import Array, Matrix, Vector
 from ..numerics.blocks import as_float
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Spectrum', 'modes_of', 'decompose', 'one_step_errors', 'saturated', 'warn_saturated', 'restrict']
 
-# %% ../../nbs/model/03_spectrum.ipynb #020787cc
+# %% ../../nbs/model/03_spectrum.ipynb #3a2f62cb
 import functools
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..data.trajectories import Record, Run
+from ..methods.dynamics import direct_predictor
 from ..methods.edmd import diagonalise, koopman_modes
 from ..methods.inputs import held_snapshots
-from ..methods.regression import direct_predictor
 from ..methods.sweeps import batch_size, state_pairs, sweep
 from .parts import Parts
 from ..numerics.base import Matrix, Vector, warn

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'VERSION', 'write_parts', 'read_parts']
 
-# %% ../../nbs/model/05_storage.ipynb #cd92904e
+# %% ../../nbs/model/05_storage.ipynb #dacb5191
 import os
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -22,6 +22,7 @@ from koopman_notes.methods.dictionaries import (
     Polynomial,
     parts_of,
 )
+from ..methods.dynamics import Dynamics, Evidence
 from koopman_notes.methods.kernels import (
     CustomKernel,
     ExponentialKernel,
@@ -31,7 +32,6 @@ from koopman_notes.methods.kernels import (
     as_kernel,
 )
 from ..methods.lifting import Lifting, Part
-from ..methods.regression import Dynamics, Evidence
 from .parts import Curve, Parts
 from ..numerics.base import Array
 

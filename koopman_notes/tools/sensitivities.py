@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Freedom', 'windows', 'states_along', 'freedom', 'linear_freedom', 'slopes', 'linearise']
 
-# %% ../../nbs/tools/08_sensitivities.ipynb #299caf7f
+# %% ../../nbs/tools/08_sensitivities.ipynb #aeea70f8
 import functools
 import math
 from dataclasses import dataclass, replace
@@ -13,8 +13,8 @@ import numpy as np
 import scipy.fft
 
 from ..methods.dictionaries import Polynomial, monomial_factors
+from ..methods.dynamics import direct_predictor
 from ..methods.lifting import Part
-from ..methods.regression import direct_predictor
 from ..model.parts import Parts
 from ..numerics.base import Array, Matrix, Vector
 from koopman_notes.numerics.factorisations import (
