@@ -216,8 +216,8 @@ SLIPS = {
         (
             "end columns swapped in X'X'*",
             "methods/products",
-            "ends * [1, -1]",
-            "ends * [-1, 1]",
+            "both * [1, -1]",
+            "both * [-1, 1]",
         ),
     ],
     "test_tiles.py": [

@@ -65,3 +65,12 @@ def test_a_kernel_whose_features_repeat_the_past_inputs(seed, n):
     assert len(model.eigenvalues) == 9 and abs(model.eigenvalues[0]) < 1 + 1e-6
     rows = model.forecast(y[:5] + [14, 2], 35, u=v, relift=False)
     assert_allclose(rows, y[5:] + [14, 2], atol=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_function_that_is_infinite_at_the_first_sample_is_named():
+    def theta(p):
+        return np.c_[p, np.where(p[:, 0] == POINTS[0, 0], np.inf, 1)]
+
+    with pytest.raises(ValueError, match="Function 3 .* NaN or infinite"):
+        kn.fit_edmd(POINTS, theta)

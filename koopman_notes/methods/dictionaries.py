@@ -213,7 +213,7 @@ def monomial_change(degree: int, gain: Vector, shift: Vector) -> Matrix:
         T[target, raised] += gain[i] * T[source, lower]
     return T
 
-# %% ../../nbs/methods/10_dictionaries.ipynb #1a1d4e54
+# %% ../../nbs/methods/10_dictionaries.ipynb #e7efd868
 @dataclass(frozen=True, eq=False, repr=False)
 class Custom(Dictionary):
     """A user's function or transformer; `probe` is points to try it on."""
@@ -261,11 +261,12 @@ class Custom(Dictionary):
         with np.errstate(all="ignore"):
             together = found(probe[:11])
             apart = found(probe[:2]) if len(probe) > 2 else together
-        slack = 1e-5 * np.nan_to_num(abs(together)).max(axis=0, initial=0)
-        if (
-            apart.shape == together[:2].shape
-            and (abs(apart - together[:2]) > slack).any()
-        ):
+            slack = 1e-5 * np.nan_to_num(abs(together)).max(axis=0, initial=0)
+            differs = (
+                apart.shape == together[:2].shape
+                and (abs(apart - together[:2]) > slack).any()
+            )
+        if differs:
             raise ValueError(
                 f"dictionary {self!r} gives a point different values in "
                 "different company. Each row must depend on that point alone: "

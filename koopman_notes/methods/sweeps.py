@@ -4,9 +4,10 @@
 __all__ = ['T', 'input_rows', 'input_histories', 'state_pairs', 'batches', 'sweep', 'batch_size', 'Spread', 'batch_spread',
            'record_spread', 'scattered', 'side_by_side', 'sample_points']
 
-# %% ../../nbs/methods/13_sweeps.ipynb #bbf2139c
+# %% ../../nbs/methods/13_sweeps.ipynb #e7a309de
 import functools
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -61,7 +62,7 @@ def state_pairs(
     X, X_next, V = (np.hstack(group) for group in zip(*found))
     return X, X_next, V
 
-# %% ../../nbs/methods/13_sweeps.ipynb #178b77a4
+# %% ../../nbs/methods/13_sweeps.ipynb #9fc75729
 T = TypeVar("T")
 
 
@@ -79,17 +80,63 @@ def batches(runs: list[Run], layout: Layout, size: int) -> Iterator[list[Run]]:
     yield batch
 
 
+def _starts(counts: Iterable[int], first: int = 0) -> Iterator[int]:
+    return itertools.accumulate(counts, initial=first)
+
+
+def _numbered(
+    runs: list[Run], layout: Layout, size: int, first: int = 0
+) -> list[tuple[int, list[Run]]]:
+    groups = list(batches(runs, layout, size))
+    counts = (sum(run.pairs(layout) for run in batch) for batch in groups)
+    return list(zip(_starts(counts, first), groups))
+
+
 def _sweep_task(
-    function: Callable[[list[Run]], T],
+    function: Callable[[int, list[Run]], T],
     combine: Callable[[T, T], T],
     layout: Layout,
     size: int,
+    first: int,
     x: Array,
     x_next: Array | None,
     *inputs: Array,
 ) -> T:
-    groups = batches([Run(x, inputs, x_next)], layout, size)
-    return functools.reduce(combine, map(function, groups))
+    groups = _numbered([Run(x, inputs, x_next)], layout, size, first)
+    return functools.reduce(combine, itertools.starmap(function, groups))
+
+
+def _numbered_sweep(
+    record: Record,
+    function: Callable[[int, list[Run]], T],
+    combine: Callable[[T, T], T],
+    size: int,
+    label: str,
+) -> T:
+    """A sweep whose function is also told how many pairs came before."""
+    layout, first = record.layout, record.runs[0]
+    if not any(map(is_lazy, (first.x, first.x_next, *first.inputs))):
+        if size < record.pairs:  # an even number of equal batches
+            size = -(-record.pairs // (2 * -(-record.pairs // (2 * size))))
+        groups = _numbered(record.runs, layout, size)
+        return map_combine(function, groups, combine, label)
+    cuts = [
+        run.cut(start, stop, layout)
+        for run in record.runs
+        for start, stop in task_spans(run.x, 0, run.pairs(layout))
+    ]
+    task = functools.partial(_sweep_task, function, combine, layout, size)
+    pieces = [
+        (start, cut.x, cut.x_next, *cut.inputs)
+        for start, cut in zip(_starts(cut.pairs(layout) for cut in cuts), cuts)
+    ]
+    return map_combine(task, pieces, combine, label)
+
+
+def _anywhere(
+    function: Callable[[list[Run]], T], start: int, batch: list[Run]
+) -> T:
+    return function(batch)
 
 
 def sweep(
@@ -100,20 +147,8 @@ def sweep(
     label: str,
 ) -> T:
     """Combine `function(batch)` over batches of at most `size` pairs."""
-    layout, first = record.layout, record.runs[0]
-    if not any(map(is_lazy, (first.x, first.x_next, *first.inputs))):
-        if size < record.pairs:  # an even number of equal batches
-            size = -(-record.pairs // (2 * -(-record.pairs // (2 * size))))
-        groups = [(batch,) for batch in batches(record.runs, layout, size)]
-        return map_combine(function, groups, combine, label)
-    cuts = [
-        run.cut(start, stop, layout)
-        for run in record.runs
-        for start, stop in task_spans(run.x, 0, run.pairs(layout))
-    ]
-    task = functools.partial(_sweep_task, function, combine, layout, size)
-    pieces = [(cut.x, cut.x_next, *cut.inputs) for cut in cuts]
-    return map_combine(task, pieces, combine, label)
+    task = functools.partial(_anywhere, function)
+    return _numbered_sweep(record, task, combine, size, label)
 
 
 def batch_size(width: int) -> int:
@@ -178,7 +213,7 @@ def record_spread(record: Record) -> Spread:
     function = functools.partial(batch_spread, layout)
     return sweep(record, function, Spread.__add__, size, "Measuring")
 
-# %% ../../nbs/methods/13_sweeps.ipynb #6365e1e9
+# %% ../../nbs/methods/13_sweeps.ipynb #6cdc6c21
 def scattered(n: int, stride: int) -> Vector:
     """One index from each `stride` of `range(n)`."""
     starts = np.arange(0, n, stride)
@@ -187,9 +222,11 @@ def scattered(n: int, stride: int) -> Vector:
     return found
 
 
-def _sampled(layout: Layout, stride: int, batch: list[Run]) -> Matrix:
+def _sampled(
+    layout: Layout, picks: Vector, start: int, batch: list[Run]
+) -> Matrix:
     X, _, V = state_pairs(batch, layout)
-    some = scattered(X.shape[1], stride)
+    some = picks[(start <= picks) & (picks < start + X.shape[1])] - start
     return np.vstack([X[:, some], V[:, some]])
 
 
@@ -201,7 +238,7 @@ def side_by_side(first: Matrix, second: Matrix) -> Matrix:
 def sample_points(record: Record, count: int) -> Matrix:
     """About `count` states on their input histories, as columns."""
     layout = record.layout
-    stride = -(-record.pairs // count)
+    picks = scattered(record.pairs, -(-record.pairs // count))
     size = batch_size(layout.n_state + layout.n_history)
-    function = functools.partial(_sampled, layout, stride)
-    return sweep(record, function, side_by_side, size, "Sampling")
+    function = functools.partial(_sampled, layout, picks)
+    return _numbered_sweep(record, function, side_by_side, size, "Sampling")
