@@ -10,7 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +75,11 @@ def _turn() -> float:
     return statistics.median(times)
 
 
+def _stolen_seconds() -> float:
+    """How long, per core, the host has kept this virtual machine waiting."""
+    return getattr(psutil.cpu_times(), "steal", 0.0) / psutil.cpu_count()
+
+
 def _new_process() -> ProcessPoolExecutor:
     context = multiprocessing.get_context("spawn")
     return ProcessPoolExecutor(1, mp_context=context)
@@ -88,11 +93,15 @@ def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
 
 @dataclass(frozen=True)
 class Measurement:
-    """A job's result, the seconds of each turn, and the MB at its peak."""
+    """A job's result, the seconds of each turn, and the MB at its peak.
+
+    `stolen` is the share of each turn that the host gave to other machines.
+    """
 
     result: Any
     turns: list[float]
     megabytes: float
+    stolen: list[float] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
@@ -126,7 +135,10 @@ def measure(entries: Sequence[tuple[Contender, Path]]) -> list[Measurement]:
             for pool, one in zip(pools, found):
                 if one.wants_more:
                     time.sleep(0.1)  # the last one's BLAS threads still spin
+                    start, before = time.perf_counter(), _stolen_seconds()
                     one.turns.append(pool.submit(_turn).result())
+                    lost = _stolen_seconds() - before
+                    one.stolen.append(lost / (time.perf_counter() - start))
     return found
 
 

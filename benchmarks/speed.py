@@ -118,6 +118,7 @@ def _row(found: Measurement, ours: Measurement, error: Any) -> dict[str, Any]:
         "seconds": found.seconds,
         "ratio": found.seconds / ours.seconds,
         "by turn": f"{min(ratios):.3g} to {max(ratios):.3g}" * varied,
+        "stolen": f"{np.median(found.stolen):.0%}" if found.stolen else "",
         "peak MB": round(found.megabytes),
         "error": None if found.result is None else error(found.result),
     }
