@@ -206,6 +206,7 @@ def test_a_worker_lost_during_a_fit(client, tmp_path):
     [
         lambda: kn.fit_edmd(record(100_000)[0], kn.Polynomial(3)),
         lambda: kn.fit_dmd(field(100, (300, 300)), rank=4),
+        lambda: kn.fit_optimized_dmd(field(100, (30, 30)), 4),
     ],
 )
 def test_threads_change_nothing_and_are_given_back(fit):

@@ -5,6 +5,7 @@ __all__ = ['fit_optimized_dmd']
 
 # %% ../../nbs/fit/04_optimized.ipynb #646f0450
 import datetime
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -44,6 +45,7 @@ from koopman_notes.numerics.factorisations import (
     row_scales,
     truncated_svd,
 )
+from ..numerics.threads import one_blas_thread
 
 # %% ../../nbs/fit/04_optimized.ipynb #4e77c30b
 def _read(x: Any, rank: int) -> tuple[Matrix, Any, Layout, float]:
@@ -358,10 +360,12 @@ def fit_optimized_dmd(
 
     floor = max(1e-12, precision)
     step = clock.dt if even else None
-    rates = search_rates(
-        Problem(since, _leading(values, rank + 4), rank, step, floor)
-    )
-    fit, iterations, settled = variable_projection(rates, since, values, limit)
+    with one_blas_thread(math.isqrt(values.size)):
+        leading = _leading(values, rank + 4)
+        rates = search_rates(Problem(since, leading, rank, step, floor))
+        fit, iterations, settled = variable_projection(
+            rates, since, values, limit
+        )
     if not even:
         clock = _unaliased(clock, fit.rates, dt is not None)
     elif (
