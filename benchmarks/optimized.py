@@ -4,7 +4,8 @@ The targets: eigenvalues at least 20 times closer than plain DMD's, as close
 as BOPDMD's (to within 5 %), and no slower. BOPDMD runs under several settings.
 Its error is that of the most accurate one, and its time that of the quickest
 which comes within 5 % of that error. Errors are medians over the records of
-the largest error in a continuous eigenvalue. Times are processor seconds.
+the largest error in a continuous eigenvalue. Times are processor seconds
+on one BLAS thread, because an idle second thread spins and would be counted.
 """
 
 import itertools
@@ -17,6 +18,7 @@ import pandas as pd
 from pydmd import BOPDMD
 from scipy.interpolate import make_interp_spline
 from scipy.optimize import linear_sum_assignment
+from threadpoolctl import threadpool_limits
 
 import koopman_notes as kn
 
@@ -93,7 +95,7 @@ def run(repeats: int = 9) -> list[dict]:
     results = []
     for name, case in CASES.items():
         records = [record(*case, seed) for seed in range(repeats)]
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), threadpool_limits(1):
             warnings.simplefilter("ignore")
             error, seconds = score(ours, records)
             closer = score(plain, records)[0] / error if case[3] else None
