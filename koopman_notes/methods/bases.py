@@ -29,9 +29,12 @@ def spread_centres(points: Array, count: int) -> Array:
     from scipy.cluster.vq import kmeans2
 
     distance = np.linalg.norm(points - points.mean(axis=0), axis=1)
+    grid = 2.0 ** (np.frexp(distance.max())[1] - 30)
+    points = np.round(points / grid) * grid
+    distance = np.linalg.norm(points - points.mean(axis=0), axis=1)
     chosen = [int(distance.argmax())]
     distance = np.linalg.norm(points - points[chosen[0]], axis=1)
-    while len(chosen) < count and distance.max() > 0:
+    while len(chosen) < count and distance.max() > 2 * grid:
         chosen.append(int(distance.argmax()))
         latest = np.linalg.norm(points - points[chosen[-1]], axis=1)
         distance = np.minimum(distance, latest)

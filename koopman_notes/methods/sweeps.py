@@ -217,7 +217,7 @@ def record_spread(record: Record) -> Spread:
 def scattered(n: int, stride: int) -> Vector:
     """One index from each `stride` of `range(n)`."""
     starts = np.arange(0, n, stride)
-    offsets = np.arange(len(starts)) * (5**0.5 - 1) / 2 % 1 * stride
+    offsets = np.random.default_rng(0).random(len(starts)) * stride
     found: Vector = np.minimum(starts + offsets.astype(int), n - 1)
     return found
 
