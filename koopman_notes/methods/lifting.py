@@ -74,6 +74,11 @@ class Lifting:
         """Whether the dictionary came with a constant function."""
         return any(part.constant for part in self.parts)
 
+    @property
+    def centred(self) -> bool:
+        """Whether any part sees its points with their mean taken off."""
+        return any(part.centre is not None for part in self.parts)
+
     def size(self, layout: Layout) -> int:
         """The number of functions, the constant aside."""
         if not self.parts:

@@ -158,8 +158,7 @@ def regress(
     dynamics = _with_constant(np.hstack([Q, shift]), level, step, C, H)
 
     if lifting.parts:
-        centred = any(part.centre is not None for part in lifting.parts)
-        if A is plain and centred and not c:  # so that offsets are moot
+        if A is plain and lifting.centred and not c:  # so offsets are moot
             direct = _advance(Z, Y_next, np.vstack([V, M[:1]]), settings.ridge)
         predictor = direct_predictor(dynamics, direct if A is plain else None)
         dynamics = replace(dynamics, predictor=predictor)
@@ -172,7 +171,7 @@ def regress(
 
 # %% ../../nbs/methods/19_regression.ipynb #80e4bf47
 def _trusted(
-    snapshots: Snapshots, fit: Regression, settings: Settings
+    snapshots: Snapshots, fit: Regression, lifting: Lifting, settings: Settings
 ) -> bool:
     if snapshots.factor is None:
         return True
@@ -181,7 +180,8 @@ def _trusted(
     varying = dynamics.encoder.any(axis=1)
     used = dynamics.encoder[varying, :k]
     used = np.eye(k) if settings.rank == "auto" else used
-    known = np.eye(1 + j, rows.total)[int(varying.all()) :]
+    constant = lifting.centred or not varying.all()
+    known = np.eye(1 + j, rows.total)[int(not constant) :]
     Q = np.zeros((len(used), rows.total), used.dtype)
     Q[:, rows.X] = used
     ridge = settings.ridge * (np.arange(len(Q) + len(known)) < len(Q))
@@ -200,7 +200,7 @@ def regress_carefully(
         lifting,
         replace(settings, debias=None, stable=False),
     )
-    if not _trusted(snapshots, fit, settings):
+    if not _trusted(snapshots, fit, lifting, settings):
         snapshots = snapshots.refine()
     elif not (settings.debias or settings.stable):
         return fit, snapshots
