@@ -128,9 +128,10 @@ def fit_edmd(
 ) -> KoopmanModel:
     """Extended DMD: a linear model of a dictionary of functions.
 
-    The options that are not listed here are those of `fit_dmd`. On noise-free
-    data, more delays than the system needs leave the model undetermined off
-    the data, and a re-lifted forecast may then blow up.
+    The options that are not listed here are those of `fit_dmd`. Noise-free
+    data that lie on a cycle, or have more delays than the system needs, leave
+    the model undetermined beside them. A re-lifted forecast may then drift
+    off or blow up where one with `relift=False` is exact.
 
     Parameters
     ----------

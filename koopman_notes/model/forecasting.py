@@ -108,7 +108,8 @@ def simulate(
     return forecast.real if parts.layout.real else forecast
 
 # %% ../../nbs/model/02_forecasting.ipynb #1cf0b3e9
-def _check_growth(parts: Parts, history: Array, rows: Array) -> None:
+def _check_growth(parts: Parts, history: Array, rows: Array) -> bool:
+    """Warn of a forecast that blows up, and say whether it does."""
     usual = max(parts.evidence.magnitude, float(np.abs(history).max()))
     wild = np.flatnonzero(~(np.abs(rows).max(axis=1) <= 1e3 * usual))
     if wild.size and parts.layout.n_v and not parts.lifting.parts:
@@ -120,6 +121,29 @@ def _check_growth(parts: Parts, history: Array, rows: Array) -> None:
             f"The forecast blows up at step {wild[0] + 1}: it passes 1,000 "
             "times the size of the data. Unless the system really grows, "
             f"try {lifted}a lower rank or stable=True."
+        )
+    return bool(wild.size)
+
+
+def _check_agreement(
+    parts: Parts, history: Array, inputs: Array, rows: Array
+) -> None:
+    """Warn if re-lifted `rows` part from a linear system that is exact."""
+    evidence = parts.evidence
+    exact = np.linalg.norm(evidence.errors) < 1e-8 * np.linalg.norm(evidence.Z)
+    exact &= evidence.pairs > 2 * evidence.unknowns  # no mere interpolation
+    if not exact or parts.lifting.joint or parts.limits is not None:
+        return
+    linear = simulate(parts, history[None], inputs[None], len(rows), False)[0]
+    spread = np.ptp(np.vstack([history, linear]).real, axis=0).max()
+    allowed = 0.05 * spread + 1e-6 * evidence.magnitude
+    gaps = abs(rows - linear).max(axis=1)
+    if gaps[0] < 1e-6 * evidence.magnitude and (gaps > allowed).any():
+        warn(
+            f"At step {np.argmax(gaps > allowed) + 1} the re-lifted forecast "
+            "leaves the linear system, which fits the training data exactly. "
+            "The data do not determine the model beside them, as on a "
+            "noise-free cycle. Try relift=False, or fit to more trajectories."
         )
 
 
@@ -181,7 +205,9 @@ def forecast(
             'on="x" so that they enter linearly.'
         )
     rows = simulate(parts, history[None], inputs[None], steps, relift)[0]
-    _check_growth(parts, history, rows)
+    wild = _check_growth(parts, history, rows)
+    if relift and parts.lifting.parts and not wild:
+        _check_agreement(parts, history, inputs, rows)
     return as_given(np.ascontiguousarray(rows), samples, layout)
 
 # %% ../../nbs/model/02_forecasting.ipynb #7e38b1df
