@@ -202,17 +202,21 @@ def test_a_worker_lost_during_a_fit(client, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "fit",
+    ("data", "fit"),
     [
-        lambda: kn.fit_edmd(record(100_000)[0], kn.Polynomial(3)),
-        lambda: kn.fit_dmd(field(100, (300, 300)), rank=4),
-        lambda: kn.fit_optimized_dmd(field(100, (30, 30)), 4),
+        (
+            lambda: record(100_000)[0],
+            lambda x: kn.fit_edmd(x, kn.Polynomial(3)),
+        ),
+        (lambda: field(100, (300, 300)), lambda x: kn.fit_dmd(x, rank=4)),
+        (lambda: field(100, (30, 30)), lambda x: kn.fit_optimized_dmd(x, 4)),
     ],
 )
-def test_threads_change_nothing_and_are_given_back(fit):
+def test_threads_change_nothing_and_are_given_back(data, fit):
+    x = data()  # once: its own products round differently with the threads
     with threadpoolctl.threadpool_limits(1):
-        alone = fit()
+        alone = fit(x)
     with threadpoolctl.threadpool_limits(2):
         before = threadpoolctl.threadpool_info()
-        assert np.array_equal(fit().eigenvalues, alone.eigenvalues)
+        assert np.array_equal(fit(x).eigenvalues, alone.eigenvalues)
         assert threadpoolctl.threadpool_info() == before
