@@ -214,11 +214,13 @@ def record_spread(record: Record) -> Spread:
     return sweep(record, function, Spread.__add__, size, "Measuring")
 
 # %% ../../nbs/methods/13_sweeps.ipynb #6cdc6c21
+@functools.lru_cache(64)  # many short runs ask for the same one
 def scattered(n: int, stride: int) -> Vector:
     """One index from each `stride` of `range(n)`."""
     starts = np.arange(0, n, stride)
     offsets = np.random.default_rng(0).random(len(starts)) * stride
     found: Vector = np.minimum(starts + offsets.astype(int), n - 1)
+    found.flags.writeable = False
     return found
 
 
