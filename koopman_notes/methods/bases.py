@@ -28,8 +28,8 @@ def spread_centres(points: Array, count: int) -> Array:
     """Up to `count` k-means centres `(count, c)` for `points (n, c)`."""
     from scipy.cluster.vq import kmeans2
 
-    distance = np.linalg.norm(points - points.mean(axis=0), axis=1)
-    grid = 2.0 ** (np.frexp(distance.max())[1] - 30)
+    extent = np.linalg.norm(points - points.mean(axis=0), axis=1).max()
+    grid = 2.0 ** (np.frexp(extent)[1] - 30)
     points = np.round(points / grid) * grid
     distance = np.linalg.norm(points - points.mean(axis=0), axis=1)
     chosen = [int(distance.argmax())]
@@ -42,7 +42,7 @@ def spread_centres(points: Array, count: int) -> Array:
         warnings.simplefilter("ignore", UserWarning)
         return np.asarray(kmeans2(points, points[chosen], minit="matrix")[0])
 
-
+# %% ../../nbs/methods/11_bases.ipynb #21ae7459
 def _check_channels(what: str, given: int, needed: int) -> None:
     if given != needed:
         raise ValueError(

@@ -124,7 +124,7 @@ def _check_growth(parts: Parts, history: Array, rows: Array) -> bool:
         )
     return bool(wild.size)
 
-
+# %% ../../nbs/model/02_forecasting.ipynb #9b43a845
 def _check_agreement(
     parts: Parts, history: Array, inputs: Array, rows: Array
 ) -> None:
@@ -146,7 +146,7 @@ def _check_agreement(
             "noise-free cycle. Try relift=False, or fit to more trajectories."
         )
 
-
+# %% ../../nbs/model/02_forecasting.ipynb #5fc3c964
 def check_step(layout: Layout, x: Samples) -> None:
     """Refuse a history whose index has another step than the model."""
     if x.index is None or not layout.clock.step:
@@ -173,7 +173,7 @@ def as_given(rows: Array, x: Samples, layout: Layout) -> Any:
         )
     return pd.DataFrame(values, index, pd.Index(list(x.columns or ())))
 
-
+# %% ../../nbs/model/02_forecasting.ipynb #b6edb1f8
 def forecast(
     parts: Parts, x: Any, steps: int, u: Any, d: Any, relift: bool
 ) -> Any:
