@@ -1,8 +1,9 @@
-"""Noise-free periodic records, which visit only a few states over and over."""
+"""Periodic records, which visit only a few states over and over."""
 
 import dask.array as da
 import numpy as np
 import pytest
+from known import assert_spectrum
 from numpy.testing import assert_allclose
 
 import koopman_notes as kn
@@ -51,6 +52,17 @@ def test_chunks_do_not_change_a_prediction_off_the_cycle(x):
         for a in (x, da.from_array(x, (7777, 2)))
     )
     assert_allclose(chunked, whole, atol=1e-8)
+
+
+@pytest.mark.parametrize("chunk", [100, 1237])
+def test_radial_centres_do_not_depend_on_the_chunks(chunk):
+    x = circle(25_001, 25)
+    x += np.random.default_rng(0).normal(0, 1e-3, x.shape)
+    whole, chunked = (
+        kn.fit_edmd([a[:9000], a[9000:]], kn.RadialBasis(10))
+        for a in (x, da.from_array(x, (chunk, 2)))
+    )
+    assert_spectrum(chunked, whole.eigenvalues)
 
 
 def test_a_relifted_forecast_that_leaves_the_cycle_warns():

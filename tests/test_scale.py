@@ -82,18 +82,6 @@ def test_dask_along_time(chunks, delays):
     assert_spectrum(lazy, kn.fit_dmd(x, u, **options).eigenvalues)
 
 
-@pytest.mark.parametrize("chunk", [100, 1237])
-def test_radial_centres_do_not_depend_on_the_chunks(chunk):
-    angle = 2 * np.pi * (np.arange(25_001) % 25) / 25
-    x = np.column_stack([np.cos(angle), np.sin(angle)])
-    x += np.random.default_rng(0).normal(0, 1e-3, x.shape)
-    whole, chunked = (
-        kn.fit_edmd([a[:9000], a[9000:]], kn.RadialBasis(10))
-        for a in (x, da.from_array(x, (chunk, 2)))
-    )
-    assert_spectrum(chunked, whole.eigenvalues)
-
-
 def test_dask_chunks_shorter_than_the_delays():
     x = record(300)[0]
     lazy = kn.fit_dmd(da.from_array(x, (7, 3)), delays=10)
